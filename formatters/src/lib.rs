@@ -1,0 +1,11 @@
+//! The formatters of jmatch: each turns text into lines, with a map back to the source.
+//!
+//! This crate is a part of `jmatch`, which pins its exact version. It has no stable API of its own.
+
+mod error;
+mod formatter;
+mod source;
+
+pub use error::{Error, Limit, Limits};
+pub use formatter::{Formatter, decode_entities, is_block_tag};
+pub use source::{Chunk, Position, Source, Warning};

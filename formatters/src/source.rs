@@ -1,0 +1,133 @@
+//! Streams of lines that know where in the original file they came from.
+
+use crate::Error;
+
+/// A place in the original file. Both numbers count from 1, and columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    /// The line.
+    pub line: u64,
+    /// The column.
+    pub column: u64,
+}
+
+impl Position {
+    /// The start of a file.
+    pub const START: Self = Self { line: 1, column: 1 };
+
+    /// The place that is reached by reading `text` from here.
+    #[must_use]
+    pub fn after(self, text: &str) -> Self {
+        let bytes = text.as_bytes();
+        match memchr::memrchr(b'\n', bytes) {
+            None => Self { line: self.line, column: self.column + text.chars().count() as u64 },
+            Some(last) => Self {
+                line: self.line + memchr::memchr_iter(b'\n', bytes).count() as u64,
+                column: 1 + text[last + 1..].chars().count() as u64,
+            },
+        }
+    }
+}
+
+/// Says that the text from `offset` on came from `from`.
+#[derive(Clone, Copy, Debug)]
+struct Mark {
+    offset: usize,
+    from: Position,
+}
+
+/// Text, and the places that its parts came from.
+///
+/// Text counts as a copy of the original from the last mark on. So a file that is read as it is
+/// needs no mark, and a formatter sets one at the start of each line that it makes.
+#[derive(Clone, Debug)]
+pub struct Chunk {
+    /// The text. Add to its end freely; remove from it only through the methods.
+    pub text: String,
+    /// Sorted by offset. The first is at offset 0.
+    marks: Vec<Mark>,
+}
+
+impl Default for Chunk {
+    fn default() -> Self {
+        Self { text: String::new(), marks: vec![Mark { offset: 0, from: Position::START }] }
+    }
+}
+
+impl Chunk {
+    /// Says that the text which is added next came from `from`.
+    #[inline]
+    pub fn mark(&mut self, from: Position) {
+        self.marks.push(Mark { offset: self.text.len(), from });
+    }
+
+    fn mark_before(&self, offset: usize) -> usize {
+        self.marks.partition_point(|mark| mark.offset <= offset) - 1
+    }
+
+    /// Where the text at `offset` came from. This takes time in proportion to the distance from
+    /// the last mark.
+    pub fn position_at(&self, offset: usize) -> Position {
+        let mark = self.marks[self.mark_before(offset)];
+        mark.from.after(&self.text[mark.offset..offset])
+    }
+
+    /// Removes the first `length` bytes. The rest keeps its places.
+    pub fn discard(&mut self, length: usize) {
+        let from = self.position_at(length);
+        self.marks.drain(..self.mark_before(length));
+        self.marks[0] = Mark { offset: length, from };
+        for mark in &mut self.marks {
+            mark.offset -= length;
+        }
+        self.text.drain(..length);
+    }
+
+    /// Adds `range` of `other`, with its places. `from` is where that range starts.
+    pub fn copy(&mut self, other: &Self, range: std::ops::Range<usize>, from: Position) {
+        self.mark(from);
+        let base = self.text.len();
+        let inner = &other.marks[other.mark_before(range.start) + 1..];
+        let inner = inner.iter().take_while(|mark| mark.offset < range.end);
+        self.marks
+            .extend(inner.map(|m| Mark { offset: m.offset - range.start + base, from: m.from }));
+        self.text.push_str(&other.text[range]);
+    }
+}
+
+/// Something that a source noticed, and that does not stop it.
+#[derive(Clone, Debug)]
+pub struct Warning {
+    /// A stable name for the cause, in kebab case.
+    pub code: &'static str,
+    /// What was noticed.
+    pub message: String,
+    /// What the user can do about it.
+    pub hint: Option<String>,
+    /// The place in the original file.
+    pub at: Position,
+}
+
+/// A stream of lines.
+pub trait Source {
+    /// Adds one or more whole lines, each with its LF, to `into` and returns true, or adds nothing
+    /// and returns false at the end, however often it is asked.
+    ///
+    /// The caller passes the same chunk each time, and may discard from its start in between. A
+    /// source adds about 64 KiB at a time, and waits for its own input only while it has no line
+    /// to give, so that a slow pipe holds nothing up.
+    fn read(&mut self, into: &mut Chunk) -> Result<bool, Error>;
+
+    /// Moves the warnings so far, those of the sources it reads from included, to `into`.
+    fn take_warnings(&mut self, into: &mut Vec<Warning>);
+}
+
+impl<S: Source + ?Sized> Source for &mut S {
+    fn read(&mut self, into: &mut Chunk) -> Result<bool, Error> {
+        (**self).read(into)
+    }
+
+    fn take_warnings(&mut self, into: &mut Vec<Warning>) {
+        (**self).take_warnings(into);
+    }
+}

@@ -1,0 +1,1 @@
+//! Tools for the author of a template: dump, infer, coverage and explain.
