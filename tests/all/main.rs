@@ -1,1 +1,8 @@
 //! The integration tests, as one program so that they are linked once.
+#![cfg(feature = "command")]
+
+mod common;
+
+mod conformance;
+
+mod docs;

@@ -1,0 +1,144 @@
+//! Runs the `.jmt` cases of `tests/cases`, whose README describes them.
+
+use std::fmt::Debug;
+use std::{env, fs};
+
+use serde_json::Value;
+
+use crate::common::{Scratch, assert_no_faults, project_path};
+
+type Outcome<T = ()> = Result<T, String>;
+
+#[test]
+fn language() {
+    run_cases("jmt");
+}
+
+#[test]
+fn files() {
+    run_cases("jmt-files");
+}
+
+#[test]
+fn gel_formatter() {
+    run_cases("jmt-gel");
+}
+
+#[test]
+fn messages() {
+    run_cases("jmt-messages");
+}
+
+#[test]
+fn rows() {
+    run_cases("jmt-rows");
+}
+
+fn run_cases(suite: &str) {
+    let text = fs::read_to_string(project_path(&format!("tests/cases/{suite}.jsonl"))).unwrap();
+    let cases = json_lines(&text).unwrap();
+    assert!(!cases.is_empty());
+    let wanted = env::var("CASE").unwrap_or_default();
+    let faults: Vec<String> = (cases.iter().map(Case))
+        .filter(|case| case.text("name").contains(&wanted))
+        .filter(|case| cfg!(feature = "js") || !case.text("template").contains("^js"))
+        .filter_map(|case| Some(format!("{}: {}", case.text("name"), case.check().err()?)))
+        .collect();
+    assert_no_faults(&faults);
+}
+
+struct Case<'a>(&'a Value);
+
+impl Case<'_> {
+    /// Empty if the key is absent.
+    fn text(&self, key: &str) -> &str {
+        self.0[key].as_str().unwrap_or_default()
+    }
+
+    fn list(&self, key: &str) -> Vec<&str> {
+        self.0[key].as_array().into_iter().flatten().filter_map(Value::as_str).collect()
+    }
+
+    fn exit_code(&self) -> i32 {
+        match self.text("error") {
+            "" => self.0["exit"].as_i64().map_or(0, |code| code.try_into().unwrap()),
+            "nomatch" => 1,
+            "template" | "run" | "trouble" => 2,
+            "ambiguous" => 3,
+            other => panic!("unknown error {other}"),
+        }
+    }
+
+    fn folder(&self) -> Scratch {
+        let folder = Scratch::new();
+        folder.write("t.jmt", self.text("template"));
+        match self.0["input_hex"].as_str() {
+            Some(hex) => folder.write("input.txt", from_hex(hex)),
+            None => folder.write("input.txt", self.text("input")),
+        };
+        for (name, text) in self.0["files"].as_object().into_iter().flatten() {
+            folder.write(name, text.as_str().unwrap());
+        }
+        folder
+    }
+
+    /// Stdout of a run with the case's flags and `format`.
+    fn output(&self, folder: &Scratch, format: Option<&str>) -> Outcome<String> {
+        let mut args = [vec!["t.jmt", "input.txt"], self.list("args")].concat();
+        args.extend(format.filter(|flag| !args.contains(flag)));
+        let run = folder.jmatch(&args);
+        run.check_exit(self.exit_code())?;
+        let said = run.stderr.to_lowercase();
+        match self.list("says").iter().find(|words| !said.contains(&words.to_lowercase())) {
+            Some(words) => Err(format!("the message lacks {words:?}\n{}", run.stderr)),
+            None => Ok(run.stdout),
+        }
+    }
+
+    fn check(&self) -> Outcome {
+        let folder = self.folder();
+        let output = |format| self.output(&folder, format);
+        if self.text("error") == "template" {
+            folder.jmatch(&[vec!["--check", "t.jmt"], self.list("args")].concat()).check_exit(2)?;
+        }
+        if let Some(xml) = self.0["xml"].as_str() {
+            same(xml_tree(&output(Some("--compact"))?)?, xml_tree(xml)?)
+        } else if let Some(json) = self.0.get("json") {
+            same(&parse_json(&output(Some("--json"))?)?, json)
+        } else if let Some(values) = self.0["jsonl"].as_array() {
+            same(&json_lines(&output(Some("--jsonl"))?)?, values)
+        } else {
+            same(output(None)?.as_str(), self.text("stdout"))
+        }
+    }
+}
+
+fn same<T: PartialEq + Debug>(got: T, expected: T) -> Outcome {
+    if got == expected { Ok(()) } else { Err(format!("expected {expected:?}, got {got:?}")) }
+}
+
+fn from_hex(hex: &str) -> Vec<u8> {
+    (0..hex.len()).step_by(2).map(|at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap()).collect()
+}
+
+fn parse_json(text: &str) -> Outcome<Value> {
+    serde_json::from_str(text).map_err(|error| format!("{error} in {text:?}"))
+}
+
+fn json_lines(text: &str) -> Outcome<Vec<Value>> {
+    text.split('\n').filter(|line| !line.is_empty()).map(parse_json).collect()
+}
+
+/// Every node with its depth, in a form that does not depend on how the XML was spelled.
+fn xml_tree(xml: &str) -> Outcome<Vec<String>> {
+    let document = roxmltree::Document::parse(xml).map_err(|e| format!("{e} in {xml:?}"))?;
+    let describe = |node: roxmltree::Node| {
+        let depth = node.ancestors().count();
+        if node.is_text() {
+            return format!("{depth} {:?}", node.text());
+        }
+        let attributes: Vec<_> = node.attributes().map(|a| (a.name(), a.value())).collect();
+        format!("{depth} {} {attributes:?}", node.tag_name().name())
+    };
+    Ok(document.root_element().descendants().map(describe).collect())
+}
