@@ -32,3 +32,4 @@ pub use functions::CallbackError;
 pub use input::Input;
 pub use limits::Limit;
 pub use options::Options;
+pub use output::Format;

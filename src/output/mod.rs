@@ -1,5 +1,13 @@
 //! Events to a DOM, XML, JSON, CSV or rows.
 
+pub(crate) mod escape;
+mod format;
+mod layout;
+
+pub use format::Format;
+pub(crate) use format::Syntax;
+pub(crate) use layout::Layout;
+
 use crate::error::{Diagnostic, Error};
 use crate::template::shape::NameId;
 
