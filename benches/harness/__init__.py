@@ -1,0 +1,1 @@
+"""What the benchmarks share: set-up, measuring, checks of output, and tables."""
