@@ -5,7 +5,8 @@
 mod error;
 mod formatter;
 mod source;
+mod xml_lines;
 
 pub use error::{Error, Limit, Limits};
 pub use formatter::{Formatter, decode_entities, is_block_tag};
-pub use source::{Chunk, Position, Source, Warning};
+pub use source::{Chunk, Cursor, Position, Source, Warning};

@@ -17,7 +17,23 @@ impl Position {
 
     /// The place that is reached by reading `text` from here.
     #[must_use]
-    pub fn after(self, text: &str) -> Self {
+    #[inline]
+    pub fn after(mut self, text: &str) -> Self {
+        // Setting up a vector search costs more than reading a few bytes.
+        if text.len() > 16 {
+            return self.after_long(text);
+        }
+        for byte in text.bytes() {
+            match byte {
+                b'\n' => self = Self { line: self.line + 1, column: 1 },
+                0x80..0xC0 => {}
+                _ => self.column += 1,
+            }
+        }
+        self
+    }
+
+    fn after_long(self, text: &str) -> Self {
         let bytes = text.as_bytes();
         match memchr::memrchr(b'\n', bytes) {
             None => Self { line: self.line, column: self.column + text.chars().count() as u64 },
@@ -83,6 +99,12 @@ impl Chunk {
         self.text.drain(..length);
     }
 
+    /// Keeps only the first `length` bytes.
+    pub fn truncate(&mut self, length: usize) {
+        self.marks.truncate(self.mark_before(length) + 1);
+        self.text.truncate(length);
+    }
+
     /// Adds `range` of `other`, with its places. `from` is where that range starts.
     pub fn copy(&mut self, other: &Self, range: std::ops::Range<usize>, from: Position) {
         self.mark(from);
@@ -93,6 +115,74 @@ impl Chunk {
             .extend(inner.map(|m| Mark { offset: m.offset - range.start + base, from: m.from }));
         self.text.push_str(&other.text[range]);
     }
+}
+
+/// Finds the places of rising offsets in one [`Chunk`], in linear time overall.
+///
+/// It stays valid while the chunk grows. After [`Chunk::discard`], start a new one.
+#[derive(Clone, Copy, Debug)]
+pub struct Cursor {
+    offset: usize,
+    at: Position,
+    /// The index of the first mark that has not been passed.
+    next_mark: usize,
+    /// From `offset` up to here each byte is one column: no LF, no mark, only ASCII.
+    plain_until: usize,
+}
+
+impl Default for Cursor {
+    fn default() -> Self {
+        Self { offset: 0, at: Position::START, next_mark: 0, plain_until: 0 }
+    }
+}
+
+impl Cursor {
+    /// Where the text at `offset` came from. Going back works, at the price of
+    /// [`Chunk::position_at`].
+    #[inline]
+    pub fn position_at(&mut self, chunk: &Chunk, offset: usize) -> Position {
+        if (self.offset..self.plain_until).contains(&offset) {
+            return Position { column: self.at.column + (offset - self.offset) as u64, ..self.at };
+        }
+        self.advance(chunk, offset)
+    }
+
+    fn advance(&mut self, chunk: &Chunk, offset: usize) -> Position {
+        if offset < self.offset {
+            return chunk.position_at(offset);
+        }
+        let mut from = self.plain_until;
+        let mut at = self.at;
+        at.column += (from - self.offset) as u64;
+        while let Some(mark) = chunk.marks.get(self.next_mark).filter(|m| m.offset <= offset) {
+            (from, at) = (mark.offset, mark.from);
+            self.next_mark += 1;
+        }
+        self.at = at.after(&chunk.text[from..offset]);
+        self.offset = offset;
+        let end = self.next_mark_offset(chunk);
+        self.plain_until = offset + plain_length(&chunk.text.as_bytes()[offset..end]);
+        self.at
+    }
+
+    /// How far the text goes on as one copy of the original, from the furthest offset asked for.
+    pub(crate) fn next_mark_offset(&self, chunk: &Chunk) -> usize {
+        chunk.marks.get(self.next_mark).map_or(chunk.text.len(), |mark| mark.offset)
+    }
+}
+
+/// The number of bytes before the first LF or non-ASCII byte, found eight at a time.
+fn plain_length(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        let word = u64::from_le_bytes(*word);
+        let stops = ((word ^ (ONES * u64::from(b'\n'))).wrapping_sub(ONES) | word) & (ONES * 0x80);
+        if stops != 0 {
+            return index * 8 + stops.trailing_zeros() as usize / 8;
+        }
+    }
+    words.len() * 8 + rest.iter().take_while(|byte| byte.is_ascii() && **byte != b'\n').count()
 }
 
 /// Something that a source noticed, and that does not stop it.
@@ -107,6 +197,9 @@ pub struct Warning {
     /// The place in the original file.
     pub at: Position,
 }
+
+/// About how many bytes a source adds at a time.
+pub(crate) const BATCH: usize = 64 * 1024;
 
 /// A stream of lines.
 pub trait Source {
@@ -130,4 +223,11 @@ impl<S: Source + ?Sized> Source for &mut S {
     fn take_warnings(&mut self, into: &mut Vec<Warning>) {
         (**self).take_warnings(into);
     }
+}
+
+/// All the text of `source`, with its places. A [`Cursor`] looks them up.
+pub(crate) fn read_all(source: &mut dyn Source) -> Result<Chunk, Error> {
+    let mut all = Chunk::default();
+    while source.read(&mut all)? {}
+    Ok(all)
 }
