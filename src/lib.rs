@@ -19,6 +19,8 @@ mod output;
 
 mod engine;
 
+pub mod jertl;
+
 mod author;
 
 mod report;

@@ -1,0 +1,113 @@
+//! Solutions that own what they need, so that they can outlive pattern and data.
+
+use std::fmt;
+use std::iter::FusedIterator;
+use std::sync::Arc;
+
+use super::assembler::Assembler;
+use super::fill::Scope;
+use super::program::Program;
+use super::search::Search;
+use super::value::Value;
+use crate::error::Error;
+use crate::limits::Limits;
+use crate::options::Options;
+
+/// The solutions of a pattern for one input: depth first, with the leftmost splat changing slowest
+/// and each splat trying its shortest length first. It ends after the first error.
+pub struct Solutions {
+    search: Search,
+    /// Until the search starts.
+    input: Option<Value>,
+}
+
+impl Solutions {
+    pub(super) fn new(program: Arc<Program>, input: Value, options: Options) -> Self {
+        Self { search: Search::new(program, options), input: Some(input) }
+    }
+
+    fn find(&mut self) -> Result<Option<Solution>, Error> {
+        if let Some(input) = self.input.take() {
+            self.search.start(input)?;
+        }
+        Ok(self.search.advance()?.then(|| {
+            let scope = self.search.scope();
+            Solution {
+                program: self.search.program().clone(),
+                slots: scope.slots.to_vec(),
+                supplied: scope.supplied.cloned(),
+                limits: self.search.options().limits,
+            }
+        }))
+    }
+}
+
+impl Iterator for Solutions {
+    type Item = Result<Solution, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.find().transpose()
+    }
+}
+
+impl FusedIterator for Solutions {}
+
+impl fmt::Debug for Solutions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solutions").finish_non_exhaustive()
+    }
+}
+
+/// One way in which a pattern fits. Nothing is filled until it is asked for.
+///
+/// ```
+/// use jmatch::{Options, jertl::Pattern};
+///
+/// let pattern = Pattern::new(r#"{"id": n, "tags": [_, *more]} --> [n, *more]"#)?;
+/// let data = r#"{"id": 7, "tags": ["a", "b"], "other": null}"#.parse()?;
+/// let solution = pattern.solutions(&data, &Options::new()).next().unwrap()?;
+///
+/// assert_eq!(solution.bindings().to_string(), r#"{"n":7,"more":["b"]}"#);
+/// assert_eq!(solution.matched()?.to_string(), r#"{"id":7,"tags":["a","b"]}"#);
+/// assert_eq!(solution.result()?.to_string(), r#"[7,"b"]"#);
+/// # Ok::<(), jmatch::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Solution {
+    program: Arc<Program>,
+    slots: Vec<Option<Value>>,
+    supplied: Option<Value>,
+    limits: Limits,
+}
+
+impl Solution {
+    /// What the command writes: the bindings for match and collate, the filled value for fill and
+    /// transform, and an object of the setters' values for infer.
+    ///
+    /// It fails with the code `unbound` for a variable without a value, and `splat` for a splat of
+    /// the wrong kind of value.
+    pub fn result(&self) -> Result<Value, Error> {
+        self.scope().result(&mut Assembler::default(), &self.limits)
+    }
+
+    /// An object of the supplied variables, and then of those that the pattern bound.
+    pub fn bindings(&self) -> Value {
+        self.scope().bindings()
+    }
+
+    /// The part of the data that the pattern describes: its structure, filled again. For fill,
+    /// collate and infer this is an object with that for each target.
+    pub fn matched(&self) -> Result<Value, Error> {
+        self.scope().fill(&self.program.syntax.matchers, &mut Assembler::default(), &self.limits)
+    }
+
+    fn scope(&self) -> Scope<'_> {
+        Scope { program: &self.program, slots: &self.slots, supplied: self.supplied.as_ref() }
+    }
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Solution").field(&self.bindings()).finish()
+    }
+}

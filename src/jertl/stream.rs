@@ -1,0 +1,115 @@
+//! A pattern run over a stream of JSON values, with a line of JSON for each solution.
+
+use std::ops::Range;
+
+use super::assembler::Assembler;
+use super::json::{Reader, write};
+use super::search::Search;
+use super::{Pattern, Value};
+use crate::error::{Diagnostic, Error, ErrorKind, Place};
+use crate::input::Input;
+use crate::limits::Limit;
+use crate::options::Options;
+
+/// Receives the lines of a run.
+pub(crate) trait LineSink {
+    /// `line` ends in its LF.
+    fn line(&mut self, line: &[u8]) -> Result<(), Error>;
+    /// The run is about to wait for input.
+    fn idle(&mut self) -> Result<(), Error>;
+}
+
+impl Pattern {
+    /// Writes the solutions for each value of `input`, or only the first for each, and returns the
+    /// warnings. It is an error if there is no solution at all.
+    pub(crate) fn write_lines(
+        &self,
+        input: Input<'_>,
+        options: &Options,
+        first_only: bool,
+        out: &mut dyn LineSink,
+    ) -> Result<Vec<Diagnostic>, Error> {
+        let mut run = Run {
+            reader: Reader::new(input, options)?,
+            search: Search::new(self.0.clone(), options.clone()),
+            assembler: Assembler::default(),
+            line: Vec::new(),
+            first_only,
+            solved: false,
+            nearest: None,
+        };
+        let outcome = run.all_values(out);
+        let warnings = run.reader.take_warnings();
+        match outcome {
+            Ok(()) => Ok(warnings),
+            Err(error) => Err(error.with_warnings(warnings)),
+        }
+    }
+}
+
+struct Run<'a> {
+    reader: Reader<'a>,
+    search: Search,
+    assembler: Assembler,
+    line: Vec<u8>,
+    first_only: bool,
+    solved: bool,
+    /// While there is no solution: the value that got furthest, and the pattern text that it failed.
+    nearest: Option<(Place, Range<usize>)>,
+}
+
+impl Run<'_> {
+    fn all_values(&mut self, out: &mut dyn LineSink) -> Result<(), Error> {
+        while let Some(value) = self.reader.read(&mut || out.idle())? {
+            self.one_value(value, out).map_err(|error| self.with_input_place(error))?;
+            if !self.solved
+                && let Some(at) = self.search.furthest_failure()
+                && self.nearest.as_ref().is_none_or(|nearest| nearest.1 != at)
+            {
+                self.nearest = Some((self.reader.place_of_value(), at));
+            }
+        }
+        if self.solved { Ok(()) } else { Err(self.no_solution()) }
+    }
+
+    fn one_value(&mut self, value: Value, out: &mut dyn LineSink) -> Result<(), Error> {
+        self.search.start(value)?;
+        while self.search.advance()? {
+            let limits = &self.search.options().limits;
+            let result = self.search.scope().result(&mut self.assembler, limits)?;
+            self.line.clear();
+            if !write(&result, &mut self.line, limits.get(Limit::Value)) {
+                return Err(limits.passed(Limit::Value, "a solution is too large"));
+            }
+            self.line.push(b'\n');
+            out.line(&self.line)?;
+            self.solved = true;
+            if self.first_only {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn with_input_place(&self, mut error: Error) -> Error {
+        if matches!(error.kind(), ErrorKind::Run | ErrorKind::Limit) {
+            error.main_mut().places.push(self.reader.place_of_value().labelled("for this value"));
+        }
+        error
+    }
+
+    fn no_solution(&mut self) -> Error {
+        let name = self.reader.name();
+        let diagnostic = match self.nearest.take() {
+            Some((value, at)) => {
+                let part = self.search.program().syntax.place(&at);
+                Diagnostic::error("no-match", format!("the pattern has no solution in {name}"))
+                    .at(value.labelled("this value came nearest"))
+                    .at(part.labelled("but does not fit here"))
+            }
+            None => Diagnostic::error("no-match", format!("{name} holds no JSON value"))
+                .at(self.reader.place_of_value()),
+        };
+        Error::new(ErrorKind::NoMatch, diagnostic)
+    }
+}
