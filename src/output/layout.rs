@@ -3,38 +3,147 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use super::{Format, Sink};
-use crate::error::{Diagnostic, Error};
-use crate::template::shape::Shape;
+use super::cells::Cells;
+use super::csv::CsvSink;
+use super::json::JsonSink;
+use super::rows::{Columns, CsvRows, JsonRows, RowSink};
+use super::tape::{Snippet, Tape};
+use super::xml::{self, XmlSink};
+use super::{Format, Sink, Syntax};
+use crate::error::{Diagnostic, Error, ErrorKind};
+use crate::template::is_name;
+use crate::template::shape::{Elements, Shape};
 
 /// Makes the sinks for one format of one template. `Send + Sync`.
-pub(crate) struct Layout {}
+pub(crate) struct Layout {
+    shape: Arc<Shape>,
+    format: Format,
+    rows: Option<Columns>,
+    /// Empty unless the format is XML.
+    tags: Vec<(Snippet, Snippet)>,
+    preamble: Vec<u8>,
+}
 
 impl Layout {
     /// Fails with `Usage` for an unknown rows element, rows in XML, a bad root name or delimiter.
     pub fn new(shape: &Arc<Shape>, format: &Format) -> Result<Self, Error> {
-        todo!()
+        check(format)?;
+        let columns = |name: &String| {
+            Columns::new(Elements::complete(shape)?, name, &format.root, format.filename)
+        };
+        let rows = format.rows.as_ref().map(columns).transpose()?;
+        let tags =
+            shape.names().take_while(|_| format.syntax == Syntax::Xml).map(xml::tags).collect();
+        let preamble = preamble(format, rows.as_ref());
+        Ok(Self { shape: shape.clone(), format: format.clone(), rows, tags, preamble })
     }
 
     /// A sink for a whole output. `source` is the input's name. `writers` is not empty, and only
     /// CSV without rows uses more than the first. They need no buffer of their own.
     pub fn sink<'a>(&'a self, source: &str, writers: Vec<&'a mut dyn Write>) -> Box<dyn Sink + 'a> {
-        todo!()
+        self.make(source, writers, true)
     }
 
     /// Like [`Self::sink`], for one of several inputs that share an output: it leaves
     /// [`Self::preamble`] and [`Self::warnings`] to the caller.
     pub fn part<'a>(&'a self, source: &str, writers: Vec<&'a mut dyn Write>) -> Box<dyn Sink + 'a> {
-        todo!()
+        self.make(source, writers, false)
     }
 
     /// What each writer gets once, before any record: the byte order mark and the header.
     pub fn preamble(&self) -> &[u8] {
-        todo!()
+        &self.preamble
     }
 
     /// The warnings that hold whatever the input.
     pub fn warnings(&self) -> &[Diagnostic] {
-        todo!()
+        self.rows.as_ref().map_or(&[], |rows| rows.warning.as_slice())
     }
+
+    /// Like [`Self::sink`], but fails unless the format has a use for all of `writers`.
+    pub fn sink_for_all<'a>(
+        &'a self,
+        source: &str,
+        writers: &'a mut [impl Write],
+    ) -> Result<Box<dyn Sink + 'a>, Error> {
+        let (count, splits) =
+            (writers.len(), self.format.syntax == Syntax::Csv && self.rows.is_none());
+        if count == 0 || count > 1 && !splits {
+            let message = format!("this format cannot be written to {count} outputs");
+            return Err(usage(
+                message,
+                "give one; only CSV without rows can be split among several",
+            ));
+        }
+        Ok(self.sink(source, writers.iter_mut().map(|writer| writer as &mut dyn Write).collect()))
+    }
+
+    fn make<'a>(
+        &'a self,
+        source: &str,
+        writers: Vec<&'a mut dyn Write>,
+        is_whole: bool,
+    ) -> Box<dyn Sink + 'a> {
+        let (format, preamble) = (&self.format, if is_whole { self.preamble() } else { &[] });
+        let mut tapes =
+            writers.into_iter().map(|writer| Tape::new(writer, preamble, format.stream));
+        let tape = tapes.next().expect("there is a writer");
+        if let Some(rows) = &self.rows {
+            let warning = rows.warning.clone().filter(|_| is_whole);
+            return match format.syntax {
+                Syntax::Csv => {
+                    Box::new(RowSink::new(rows, source, warning, CsvRows::new(tape, format)))
+                }
+                _ => {
+                    let writer = JsonRows::new(tape, &rows.columns, format);
+                    Box::new(RowSink::new(rows, source, warning, writer))
+                }
+            };
+        }
+        let (elements, source) = (Elements::new(&self.shape), format.filename.then_some(source));
+        match format.syntax {
+            Syntax::Xml => Box::new(XmlSink::new(tape, elements, &self.tags, format, source)),
+            Syntax::Csv => Box::new(CsvSink::new(tape, tapes.collect(), elements, format, source)),
+            Syntax::Json | Syntax::JsonLines => {
+                Box::new(JsonSink::new(tape, elements, format, source))
+            }
+        }
+    }
+}
+
+fn check(format: &Format) -> Result<(), Error> {
+    let Format { root, delimiter, .. } = format;
+    if format.rows.is_some() && format.syntax == Syntax::Xml {
+        return Err(usage("flat rows have no XML form", "write them as CSV, JSON or JSON Lines"));
+    }
+    // XML allows `_` wherever a template's names allow a letter, and `.` wherever they allow `-`.
+    if !is_name(&root.replace('_', "a").replace('.', "-")) {
+        let hint = "a name is a letter or `_`, then letters, digits, `_`, `-` and `.`";
+        return Err(usage(format!("{root:?} cannot be the name of the root element"), hint));
+    }
+    if format.syntax == Syntax::Csv && matches!(delimiter, '"' | '\r' | '\n') {
+        let message = format!("{delimiter:?} cannot separate CSV cells");
+        return Err(usage(message, "choose any character but a quote, CR or LF"));
+    }
+    Ok(())
+}
+
+fn usage(message: impl Into<String>, hint: &str) -> Error {
+    Error::new(ErrorKind::Usage, Diagnostic::error("usage", message).with_hint(hint))
+}
+
+fn preamble(format: &Format, rows: Option<&Columns>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    if format.syntax != Syntax::Csv {
+        return bytes;
+    }
+    if format.bom {
+        bytes.extend_from_slice("\u{FEFF}".as_bytes());
+    }
+    if let Some(rows) = rows.filter(|_| format.header) {
+        let mut cells = Cells::new(format);
+        rows.columns.iter().for_each(|column| cells.put(&column.name, &mut bytes));
+        cells.end_row(&mut bytes);
+    }
+    bytes
 }

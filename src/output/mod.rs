@@ -1,15 +1,28 @@
 //! Events to a DOM, XML, JSON, CSV or rows.
 
+mod cells;
+mod csv;
+mod document;
+mod dropped;
 pub(crate) mod escape;
 mod format;
+mod json;
 mod layout;
+pub(crate) mod rows;
+mod tape;
+mod xml;
 
+pub(crate) use document::DocumentSink;
+pub use document::{Content, Document, Element};
 pub use format::Format;
 pub(crate) use format::Syntax;
 pub(crate) use layout::Layout;
 
 use crate::error::{Diagnostic, Error};
 use crate::template::shape::NameId;
+
+/// The column, key or attribute that holds the input's name. No name in a template starts like it.
+pub(crate) const FILE_KEY: &str = "_file";
 
 /// The name of an element or attribute.
 #[derive(Clone, Copy, Debug)]
@@ -34,9 +47,7 @@ pub(crate) trait Sink {
 
     /// A child element that holds only `value`.
     fn leaf(&mut self, name: Name<'_>, value: &str) -> Result<(), Error> {
-        self.open(name)?;
-        self.text(value)?;
-        self.close()
+        open_text_close(self, name, value)
     }
 
     /// The engine is about to wait for input, so a sink that streams flushes.
@@ -46,4 +57,28 @@ pub(crate) trait Sink {
 
     /// The input fits: closes the root, flushes, and adds the sink's warnings.
     fn finish(&mut self, warnings: &mut Vec<Diagnostic>) -> Result<(), Error>;
+}
+
+/// What [`Sink::leaf`] stands for.
+fn open_text_close(
+    sink: &mut (impl Sink + ?Sized),
+    name: Name<'_>,
+    value: &str,
+) -> Result<(), Error> {
+    sink.open(name)?;
+    sink.text(value)?;
+    sink.close()
+}
+
+/// "1 cell", "2 cells".
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The first of some names, for a message.
+fn listed(mut names: impl Iterator<Item: std::fmt::Display>, most: usize) -> String {
+    let mut shown: Vec<String> =
+        names.by_ref().take(most).map(|name| format!("`{name}`")).collect();
+    shown.extend(names.next().map(|_| "…".to_owned()));
+    shown.join(", ")
 }

@@ -1,0 +1,288 @@
+//! Flat rows: a record for each element of one name, with the fields of its ancestors.
+//!
+//! Each row and each ancestor gets an entry in a queue when it opens, and the entry is *settled*
+//! once it can get no more values. Settled entries leave from the front, so a row waits only while
+//! something around it can still get a field, such as a total.
+
+mod columns;
+mod values;
+mod writers;
+
+use std::collections::VecDeque;
+
+use super::{Name, Sink};
+use crate::error::{Diagnostic, Error};
+use crate::template::shape::{Key, SlotId};
+use columns::Action;
+pub(crate) use columns::{Column, Columns};
+pub(crate) use values::Cell;
+use values::Values;
+pub(super) use writers::{CsvRows, JsonRows};
+
+/// Receives rows, cell by cell.
+pub(crate) trait RowWriter {
+    /// `index` counts [`Columns::columns`].
+    fn cell(&mut self, index: usize, column: &Column, cell: Cell<'_>);
+    fn end_row(&mut self) -> Result<(), Error>;
+    /// See [`Sink::idle`].
+    fn idle(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
+    fn finish(&mut self, warnings: &mut Vec<Diagnostic>) -> Result<(), Error>;
+}
+
+pub(crate) struct RowSink<'a, W> {
+    layout: &'a Columns,
+    writer: W,
+    warning: Option<Diagnostic>,
+    source: Values,
+    /// The innermost open element that has a plan, and those around it.
+    top: Open,
+    around: Vec<Open>,
+    /// The column of the open child of `top`, if that is a string.
+    string: Option<usize>,
+    /// How many elements are open inside `top` that no column needs.
+    dropping: usize,
+    queue: VecDeque<Entry>,
+    /// How many entries have left the queue.
+    gone: usize,
+    /// For each group, the values of those ancestors of the next row that have left the queue.
+    ancestors: Vec<Vec<Values>>,
+    spare: Vec<Values>,
+}
+
+struct Open {
+    plan: usize,
+    last: SlotId,
+    /// The number of its owner's entry, which may be its own.
+    entry: usize,
+    is_owner: bool,
+    /// How many more values it can get.
+    room: usize,
+}
+
+struct Entry {
+    event: Event,
+    values: Values,
+    settled: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Event {
+    Row,
+    /// An ancestor of this group opens or closes.
+    Enter(usize),
+    Leave(usize),
+}
+
+impl<'a, W: RowWriter> RowSink<'a, W> {
+    /// `warning` is reported at the end, with the writer's own.
+    pub fn new(layout: &'a Columns, source: &str, warning: Option<Diagnostic>, writer: W) -> Self {
+        let mut sink = Self {
+            layout,
+            writer,
+            warning,
+            source: Values::default(),
+            top: Open { plan: 0, last: 0, entry: 0, is_owner: true, room: layout.plans[0].room },
+            around: Vec::new(),
+            string: None,
+            dropping: 0,
+            queue: VecDeque::new(),
+            gone: 0,
+            ancestors: layout.widths[1..].iter().map(|_| Vec::new()).collect(),
+            spare: Vec::new(),
+        };
+        sink.source.add(0, source);
+        sink.enqueue(0);
+        sink
+    }
+
+    fn enqueue(&mut self, plan: usize) -> usize {
+        let event = self.layout.plans[plan].group.map_or(Event::Row, Event::Enter);
+        let values = self.spare.pop().unwrap_or_default();
+        self.queue.push_back(Entry { event, values, settled: false });
+        self.gone + self.queue.len() - 1
+    }
+
+    #[inline]
+    fn values(&mut self) -> &mut Values {
+        &mut self.queue[self.top.entry - self.gone].values
+    }
+
+    /// The index of a slot in the open element's plan, and its action.
+    #[inline]
+    fn action(&mut self, key: Key) -> (usize, Action) {
+        let (plan, elements) = (&self.layout.plans[self.top.plan], &self.layout.elements);
+        self.top.last = elements.slot(plan.node, key, self.top.last);
+        let index = self.top.last - elements.nodes[plan.node].slots.start;
+        self.top.room -= usize::from(plan.actions[index].is_field() && self.top.room > 0);
+        (index, plan.actions[index])
+    }
+
+    fn enter(&mut self, index: usize, action: Action) -> Result<(), Error> {
+        match action {
+            Action::Drop => self.dropping = 1,
+            Action::Column(column) => {
+                self.values().add(column, "");
+                self.string = Some(column);
+            }
+            Action::Nested(plan) => self.push(plan, self.top.entry, false),
+            Action::Owner(plan) => {
+                if self.top.room == 0 || !self.layout.plans[self.top.plan].field_after[index] {
+                    self.settle()?;
+                }
+                let entry = self.enqueue(plan);
+                self.push(plan, entry, true);
+            }
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, index: usize, entry: usize, is_owner: bool) {
+        let plan = &self.layout.plans[index];
+        let last = self.layout.elements.nodes[plan.node].slots.start;
+        let open = Open { plan: index, last, entry, is_owner, room: plan.room };
+        self.around.push(std::mem::replace(&mut self.top, open));
+    }
+
+    /// Marks the open owner as having all its values, and writes the rows that waited for that.
+    fn settle(&mut self) -> Result<(), Error> {
+        let entry = self.top.entry.checked_sub(self.gone).map(|index| &mut self.queue[index]);
+        if let Some(entry) = entry.filter(|entry| !entry.settled) {
+            entry.settled = true;
+            // An element that is there has its text, if only an empty one.
+            if let Some(column) = text_column(self.layout, self.top.plan) {
+                entry.values.extend(column, "");
+            }
+            // Only the rows' own group, the last, has lists.
+            let is_row = matches!(entry.event, Event::Row);
+            entry.values.sort(|column| is_row && self.layout.own_columns()[column].is_list);
+        }
+        self.advance()
+    }
+
+    fn advance(&mut self) -> Result<(), Error> {
+        while self.queue.front().is_some_and(|entry| entry.settled) {
+            let Some(Entry { event, values, .. }) = self.queue.pop_front() else { break };
+            self.gone += 1;
+            let used = match event {
+                Event::Row => Some(self.write_row(&values).map(|()| values)?),
+                Event::Enter(group) => {
+                    self.ancestors[group].push(values);
+                    None
+                }
+                Event::Leave(group) => self.ancestors[group].pop(),
+            };
+            self.spare.extend(used.map(Values::cleared));
+        }
+        Ok(())
+    }
+
+    fn write_row(&mut self, own: &Values) -> Result<(), Error> {
+        let mut columns = self.layout.columns.iter().enumerate();
+        let mut write = |values: Option<&Values>, width: usize| {
+            for (cell, (index, column)) in Values::cells(values, width).zip(&mut columns) {
+                self.writer.cell(index, column, cell);
+            }
+        };
+        write(Some(&self.source), usize::from(self.layout.has_source));
+        let groups = self.ancestors.iter().map(|open| open.last()).chain([Some(own)]);
+        groups.zip(&self.layout.widths).for_each(|(values, &width)| write(values, width));
+        self.writer.end_row()
+    }
+
+    fn end_element(&mut self) -> Result<(), Error> {
+        if !self.top.is_owner {
+            if let Some(column) = text_column(self.layout, self.top.plan) {
+                self.values().extend(column, "");
+            }
+            return Ok(());
+        }
+        if let Some(group) = self.layout.plans[self.top.plan].group {
+            let (event, values) = (Event::Leave(group), Values::default());
+            self.queue.push_back(Entry { event, values, settled: true });
+        }
+        self.settle()
+    }
+}
+
+/// The column for the own text of an element with this plan.
+fn text_column(layout: &Columns, plan: usize) -> Option<usize> {
+    let plan = &layout.plans[plan];
+    match plan.actions.last() {
+        Some(&Action::Column(column)) if layout.elements.nodes[plan.node].has_text => Some(column),
+        _ => None,
+    }
+}
+
+impl<W: RowWriter> Sink for RowSink<'_, W> {
+    fn open(&mut self, name: Name<'_>) -> Result<(), Error> {
+        if self.dropping > 0 {
+            self.dropping += 1;
+            return Ok(());
+        }
+        let (index, action) = self.action(Key::child(name.id));
+        self.enter(index, action)
+    }
+
+    fn close(&mut self) -> Result<(), Error> {
+        if self.dropping > 0 {
+            self.dropping -= 1;
+        } else if self.string.take().is_none() {
+            self.end_element()?;
+            self.top = self.around.pop().expect("only what was opened is closed");
+        }
+        Ok(())
+    }
+
+    fn attribute(&mut self, name: Name<'_>, value: &str) -> Result<(), Error> {
+        if self.dropping > 0 {
+            return Ok(());
+        }
+        // A built name that turns out to be a literal one fills that one's column.
+        let node = self.layout.plans[self.top.plan].node;
+        let elements = &self.layout.elements;
+        let twin = || elements.shape.name_id(name.text);
+        let is_here = |id: &_| elements.find(node, Key::Attribute(*id)).is_some();
+        let key = Key::attribute(name.id.or_else(|| twin().filter(is_here)));
+        if let (_, Action::Column(column)) = self.action(key) {
+            self.values().add(column, value);
+        }
+        Ok(())
+    }
+
+    fn text(&mut self, value: &str) -> Result<(), Error> {
+        if self.dropping == 0
+            && !value.is_empty()
+            && let Some(column) = self.string.or_else(|| text_column(self.layout, self.top.plan))
+        {
+            self.values().extend(column, value);
+        }
+        Ok(())
+    }
+
+    fn leaf(&mut self, name: Name<'_>, value: &str) -> Result<(), Error> {
+        if self.dropping > 0 {
+            return Ok(());
+        }
+        match self.action(Key::child(name.id)) {
+            (_, Action::Column(column)) => self.values().add(column, value),
+            (index, action) => {
+                self.enter(index, action)?;
+                self.text(value)?;
+                self.close()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn idle(&mut self) -> Result<(), Error> {
+        self.writer.idle()
+    }
+
+    fn finish(&mut self, warnings: &mut Vec<Diagnostic>) -> Result<(), Error> {
+        self.end_element()?;
+        warnings.extend(self.warning.take());
+        self.writer.finish(warnings)
+    }
+}

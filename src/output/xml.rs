@@ -1,0 +1,219 @@
+//! XML output.
+//!
+//! A start tag stays unfinished while its element can still get an attribute. Content that comes
+//! meanwhile waits on a track of its own.
+
+use super::tape::{Snippet, Tape, Track, new_line};
+use super::{Format, Name, Sink, escape};
+use crate::error::{Diagnostic, Error, ErrorKind};
+use crate::template::shape::{Elements, Key, NodeId, SlotId};
+
+pub(super) struct XmlSink<'a> {
+    tape: Tape<'a>,
+    elements: Elements,
+    /// The start and end tag of each literal name.
+    tags: &'a [(Snippet, Snippet)],
+    /// The innermost open element, and those around it.
+    top: Open,
+    around: Vec<Open>,
+    /// The names of the open elements in a row.
+    names: String,
+}
+
+struct Open {
+    node: NodeId,
+    /// The slot of what it got last.
+    last: SlotId,
+    /// Where its name starts in `names`.
+    name: usize,
+    /// How many more attributes it can get.
+    room: usize,
+    /// Whether its children are indented.
+    indents: bool,
+    state: State,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    /// The start tag lacks its `>`, and there is no content.
+    Empty,
+    /// The start tag, on this track, lacks its `>`. The content is on the current track.
+    Waiting(Track),
+    Started,
+}
+
+pub(super) fn tags(name: &str) -> (Snippet, Snippet) {
+    (Snippet::new(&format!("<{name}>")), Snippet::new(&format!("</{name}>")))
+}
+
+impl<'a> XmlSink<'a> {
+    pub fn new(
+        mut tape: Tape<'a>,
+        elements: Elements,
+        tags: &'a [(Snippet, Snippet)],
+        format: &Format,
+        source: Option<&str>,
+    ) -> Self {
+        tape.put(b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<");
+        tape.put(format.root.as_bytes());
+        if let Some(source) = source {
+            let holdable = source.replace(|c| !escape::is_xml_char(c), "\u{FFFD}");
+            put_attribute(super::FILE_KEY, &holdable, &mut tape).expect("XML can hold the name");
+        }
+        let top = Open::new(&elements, Elements::ROOT, 0, !format.compact);
+        Self { tape, elements, tags, top, around: Vec::new(), names: format.root.clone() }
+    }
+
+    #[inline]
+    fn slot(&mut self, key: Key) -> SlotId {
+        self.top.last = self.elements.slot(self.top.node, key, self.top.last);
+        self.top.last
+    }
+
+    /// Gets ready for a child or text.
+    #[inline]
+    fn before_content(&mut self, key: Key) {
+        // Once the start tag is finished, only a nested element has use for its slot.
+        if self.top.state != State::Started {
+            let slot = self.slot(key);
+            if self.top.room == 0 || !self.elements.slots[slot].attribute_after {
+                self.finish_start_tag();
+            } else if self.top.state == State::Empty {
+                self.top.state = State::Waiting(self.tape.current());
+                let content = self.tape.new_track();
+                self.tape.switch(content);
+            }
+        }
+    }
+
+    fn finish_start_tag(&mut self) {
+        match std::mem::replace(&mut self.top.state, State::Started) {
+            State::Empty => self.tape.put(b">"),
+            State::Waiting(tag) => {
+                let content = self.tape.current();
+                self.tape.switch(tag);
+                self.tape.put(b">");
+                self.tape.join(content);
+            }
+            State::Started => {}
+        }
+    }
+
+    #[inline]
+    fn before_child(&mut self, name: Name<'_>) {
+        self.before_content(Key::child(name.id));
+        if self.top.indents {
+            new_line(self.around.len() + 1, &mut self.tape.bytes);
+        }
+    }
+
+    #[inline]
+    fn after_child(&mut self) -> Result<(), Error> {
+        if self.around.is_empty() { self.tape.end_record() } else { self.tape.write_if_full() }
+    }
+
+    fn end_element(&mut self) {
+        if self.top.state == State::Empty {
+            self.tape.put(b"/>");
+        } else {
+            self.finish_start_tag();
+            if self.top.indents {
+                new_line(self.around.len(), &mut self.tape.bytes);
+            }
+            self.tape.put(b"</");
+            self.tape.put(&self.names.as_bytes()[self.top.name..]);
+            self.tape.put(b">");
+        }
+        self.names.truncate(self.top.name);
+    }
+}
+
+impl Open {
+    fn new(elements: &Elements, id: NodeId, name: usize, indents: bool) -> Self {
+        let node = &elements.nodes[id];
+        let (last, room) = (node.slots.start, node.attributes);
+        Self { node: id, last, name, room, indents: indents && !node.has_text, state: State::Empty }
+    }
+}
+
+impl Sink for XmlSink<'_> {
+    fn open(&mut self, name: Name<'_>) -> Result<(), Error> {
+        self.before_child(name);
+        self.tape.put(b"<");
+        self.tape.put(name.text.as_bytes());
+        let slot = self.slot(Key::child(name.id));
+        let node = self.elements.child(slot);
+        let child = Open::new(&self.elements, node, self.names.len(), self.top.indents);
+        self.around.push(std::mem::replace(&mut self.top, child));
+        self.names.push_str(name.text);
+        Ok(())
+    }
+
+    fn close(&mut self) -> Result<(), Error> {
+        self.end_element();
+        self.top = self.around.pop().expect("only what was opened is closed");
+        self.after_child()
+    }
+
+    fn attribute(&mut self, name: Name<'_>, value: &str) -> Result<(), Error> {
+        self.top.room = self.top.room.saturating_sub(1);
+        let State::Waiting(tag) = self.top.state else {
+            debug_assert!(self.top.state == State::Empty);
+            return put_attribute(name.text, value, &mut self.tape);
+        };
+        let content = self.tape.current();
+        self.tape.switch(tag);
+        put_attribute(name.text, value, &mut self.tape)?;
+        self.tape.switch(content);
+        Ok(())
+    }
+
+    fn text(&mut self, value: &str) -> Result<(), Error> {
+        if value.is_empty() {
+            return Ok(());
+        }
+        self.before_content(Key::Text);
+        escape::xml_text(value, &mut self.tape.bytes).map_err(unholdable)?;
+        self.tape.write_if_full()
+    }
+
+    fn leaf(&mut self, name: Name<'_>, value: &str) -> Result<(), Error> {
+        let Some(id) = name.id.filter(|_| !value.is_empty()) else {
+            return super::open_text_close(self, name, value);
+        };
+        self.before_child(name);
+        let (start, end) = &self.tags[id.0 as usize];
+        start.write(&mut self.tape.bytes);
+        escape::xml_text(value, &mut self.tape.bytes).map_err(unholdable)?;
+        end.write(&mut self.tape.bytes);
+        self.after_child()
+    }
+
+    fn idle(&mut self) -> Result<(), Error> {
+        self.tape.flush_if_streaming()
+    }
+
+    fn finish(&mut self, _warnings: &mut Vec<Diagnostic>) -> Result<(), Error> {
+        self.end_element();
+        self.tape.put(b"\n");
+        self.tape.flush()
+    }
+}
+
+fn put_attribute(name: &str, value: &str, tape: &mut Tape<'_>) -> Result<(), Error> {
+    tape.put(b" ");
+    tape.put(name.as_bytes());
+    tape.put(b"=\"");
+    escape::xml_attribute(value, &mut tape.bytes).map_err(unholdable)?;
+    tape.put(b"\"");
+    Ok(())
+}
+
+#[cold]
+fn unholdable(character: char) -> Error {
+    let name = crate::report::name_invisible(character);
+    let name = name.unwrap_or_else(|| format!("U+{:04X}", u32::from(character)));
+    let diagnostic = Diagnostic::error("xml-character", format!("XML cannot hold {name}"))
+        .with_hint("`FORMAT terminal` removes control characters, and `--json` keeps them");
+    Error::new(ErrorKind::Run, diagnostic)
+}
