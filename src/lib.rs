@@ -19,6 +19,8 @@ mod output;
 
 mod engine;
 
+mod api;
+
 pub mod jertl;
 
 mod author;
@@ -29,9 +31,10 @@ mod report;
 #[doc(hidden)]
 pub mod command;
 
+pub use api::{Builder, Template};
 pub use error::{Diagnostic, Error, ErrorKind, Level, Place, Role};
 pub use functions::CallbackError;
 pub use input::Input;
 pub use limits::Limit;
 pub use options::Options;
-pub use output::Format;
+pub use output::{Content, Document, Element, Format};
