@@ -1,0 +1,252 @@
+//! Chooses the encoding of an input, and decodes it piece by piece.
+
+use simdutf8::compat::from_utf8;
+
+use super::bytes::Bytes;
+use super::encoding::{Converter, Encoding};
+use super::fault::{Basis, Fault};
+use super::sniff;
+
+/// How many bytes, from the first that is not ASCII, have to be valid for an input to be UTF-8.
+pub(super) const WINDOW: usize = 64 * 1024;
+
+/// How many bytes count as near the start, for a declared charset and for NUL characters.
+pub(super) const NEAR_START: usize = 8 * 1024;
+
+/// How much of the ASCII before the window a guess gets to see: enough for the start of a word.
+const LEAD: usize = 16;
+
+const ESCAPE: u8 = 0x1B;
+
+/// Text from bytes. All the text before a fault is given out before the fault is.
+pub(super) struct Decoder<'a> {
+    bytes: Bytes<'a>,
+    state: State,
+    /// Whether one valid line settles that the input is UTF-8.
+    live: bool,
+    /// The piece that was converted last.
+    text: String,
+    /// The bytes that were consumed last, which may be the start of an invalid sequence.
+    recent: Vec<u8>,
+    /// How many more bytes of text are searched for NUL.
+    nul_watch: usize,
+    /// What follows the piece that was given out last.
+    fault: Option<Fault>,
+    /// Set once a guess is made.
+    pub guessed: Option<Encoding>,
+}
+
+enum State {
+    Unopened(Option<Encoding>),
+    /// All was ASCII so far, which reads the same whatever the choice will be. Holds the bytes
+    /// near the start that were consumed.
+    Ascii(Vec<u8>),
+    Utf8(Basis),
+    Converting(Converter, Encoding, Basis),
+    Done,
+}
+
+/// Where a step left its text.
+enum Piece {
+    /// This many of the ready bytes, unless they turn out not to be UTF-8.
+    Ready(usize),
+    Converted,
+    End,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(bytes: Bytes<'a>, encoding: Option<Encoding>, live: bool) -> Self {
+        Self {
+            bytes,
+            state: State::Unopened(encoding),
+            live,
+            text: String::new(),
+            recent: Vec::new(),
+            nul_watch: if encoding.is_some() { 0 } else { NEAR_START },
+            fault: None,
+            guessed: None,
+        }
+    }
+
+    /// The next piece of text, which may be empty, or `None` at the end.
+    pub fn next(&mut self) -> Result<Option<&str>, Fault> {
+        if let Some(fault) = self.fault.take() {
+            return Err(fault);
+        }
+        let mut text = match self.step()? {
+            Piece::End => return Ok(None),
+            Piece::Converted => self.text.as_str(),
+            Piece::Ready(length) => {
+                let basis = if let State::Utf8(basis) = self.state { basis } else { Basis::Start };
+                let offset = self.bytes.offset();
+                let bytes = self.bytes.take(length);
+                from_utf8(bytes).unwrap_or_else(|error| {
+                    let (valid, rest) = bytes.split_at(error.valid_up_to());
+                    let bytes = rest[..error.error_len().unwrap_or(rest.len())].to_vec();
+                    let (offset, encoding) = (offset + valid.len() as u64, Encoding::Utf8);
+                    self.fault = Some(Fault::Invalid { bytes, offset, encoding, basis });
+                    from_utf8(valid).unwrap_or_default()
+                })
+            }
+        };
+        let watched = &text.as_bytes()[..text.len().min(self.nul_watch)];
+        self.nul_watch -= watched.len();
+        if let Some(nul) = memchr::memchr(0, watched) {
+            (text, self.fault) = (&text[..nul], Some(Fault::Nul));
+        }
+        Ok(Some(text))
+    }
+
+    fn step(&mut self) -> Result<Piece, Fault> {
+        loop {
+            match &mut self.state {
+                State::Done => return Ok(Piece::End),
+                &mut State::Unopened(named) => self.open(named)?,
+                State::Ascii(start) => {
+                    if self.bytes.ready().is_empty() && !self.bytes.fill()? {
+                        return Ok(Piece::End);
+                    }
+                    let ready = self.bytes.ready();
+                    let mut length = encoding_rs::Encoding::ascii_valid_up_to(ready);
+                    let near = length.min(NEAR_START - start.len());
+                    // ISO-2022-JP is all ASCII, and shows only by its escapes.
+                    let escape = memchr::memchr(ESCAPE, &ready[..near]);
+                    if let Some(at) = escape.filter(|_| !start.contains(&ESCAPE)) {
+                        let japanese = Encoding::Web(encoding_rs::ISO_2022_JP);
+                        if at > 0 {
+                            length = at;
+                        } else if sniff::declared(start) == Some(japanese) {
+                            self.choose(japanese, Basis::Declared);
+                            continue;
+                        }
+                    }
+                    if length > 0 {
+                        start.extend_from_slice(&ready[..near.min(length)]);
+                        remember(&mut self.recent, &ready[..length]);
+                        return Ok(Piece::Ready(length));
+                    }
+                    let start = std::mem::take(start);
+                    self.choose_by_content(start)?;
+                }
+                State::Utf8(_) => {
+                    let whole = whole_characters(self.bytes.ready());
+                    if whole > 0 {
+                        return Ok(Piece::Ready(whole));
+                    } else if !self.bytes.fill()? {
+                        let cut = self.bytes.ready().len();
+                        return Ok(if cut > 0 { Piece::Ready(cut) } else { Piece::End });
+                    }
+                }
+                State::Converting(converter, encoding, basis) => {
+                    self.text.clear();
+                    let last = self.bytes.at_end();
+                    let converted = converter.convert(self.bytes.ready(), last, &mut self.text);
+                    remember(&mut self.recent, self.bytes.take(converted.read));
+                    if let Some((back, length)) = converted.invalid {
+                        self.fault = Some(Fault::Invalid {
+                            bytes: self.recent[self.recent.len() - back..][..length].to_vec(),
+                            offset: self.bytes.offset() - back as u64,
+                            encoding: *encoding,
+                            basis: *basis,
+                        });
+                    } else if last {
+                        self.state = State::Done;
+                    } else if self.text.is_empty() {
+                        self.bytes.fill()?;
+                        continue;
+                    }
+                    return Ok(Piece::Converted);
+                }
+            }
+        }
+    }
+
+    fn open(&mut self, named: Option<Encoding>) -> Result<(), Fault> {
+        self.bytes.unpack()?;
+        if let Some(encoding) = named {
+            let encoding = sniff::with_order(encoding, &mut self.bytes)?;
+            self.choose(encoding, Basis::Named);
+        } else if let Some(encoding) = sniff::marked(&mut self.bytes)? {
+            self.choose(encoding, Basis::Mark);
+        } else {
+            let head = sniff::head(&mut self.bytes)?;
+            if let Some(binary) = sniff::binary(head) {
+                return Err(Fault::Binary(binary));
+            }
+            match sniff::utf16_order(head) {
+                Some(order) => self.choose(Encoding::Utf16(Some(order)), Basis::Start),
+                None => self.state = State::Ascii(Vec::new()),
+            }
+        }
+        Ok(())
+    }
+
+    fn choose(&mut self, encoding: Encoding, basis: Basis) {
+        self.state = match Converter::new(encoding) {
+            Some(converter) => State::Converting(converter, encoding, basis),
+            None => State::Utf8(basis),
+        };
+    }
+
+    /// Makes the choice at the first byte that is not ASCII. `start` is what lay near the start.
+    fn choose_by_content(&mut self, mut start: Vec<u8>) -> Result<(), Fault> {
+        if self.window_is_utf8()? {
+            self.choose(Encoding::Utf8, Basis::Start);
+            return Ok(());
+        }
+        let mut declared = sniff::declared(&start);
+        if declared.is_none() {
+            self.bytes.fill_to(WINDOW)?;
+            let near = self.bytes.ready().iter().take(NEAR_START - start.len());
+            start.extend(near);
+            if start.contains(&0) {
+                return Err(Fault::Nul);
+            } else if sniff::is_ebcdic(&start) {
+                return Err(Fault::Ebcdic);
+            }
+            declared = sniff::declared(&start);
+        }
+        let encoding = declared.unwrap_or_else(|| {
+            let ready = self.bytes.ready();
+            let window = &ready[..ready.len().min(WINDOW)];
+            *self.guessed.insert(sniff::guess(&self.recent, window, window.len() < WINDOW))
+        });
+        self.choose(encoding, if declared.is_some() { Basis::Declared } else { Basis::Guess });
+        Ok(())
+    }
+
+    fn window_is_utf8(&mut self) -> Result<bool, Fault> {
+        let mut checked = 0;
+        loop {
+            let ready = self.bytes.ready();
+            let mut new = &ready[checked..ready.len().min(WINDOW)];
+            let mut whole = ready.len() >= WINDOW;
+            if let Some(lf) = self.live.then(|| memchr::memchr(b'\n', new)).flatten() {
+                (new, whole) = (&new[..=lf], true);
+            }
+            checked += match from_utf8(new) {
+                Ok(valid) => valid.len(),
+                Err(error) if error.error_len().is_none() => error.valid_up_to(),
+                Err(_) => return Ok(false),
+            };
+            if whole || !self.bytes.fill()? {
+                return Ok(whole || checked == self.bytes.ready().len());
+            }
+        }
+    }
+}
+
+/// Keeps the last [`LEAD`] bytes that were consumed.
+fn remember(recent: &mut Vec<u8>, consumed: &[u8]) {
+    recent.extend_from_slice(&consumed[consumed.len().saturating_sub(LEAD)..]);
+    recent.drain(..recent.len().saturating_sub(LEAD));
+}
+
+/// The length of `bytes` without a UTF-8 character that is cut off at their end.
+fn whole_characters(bytes: &[u8]) -> usize {
+    let is_cut = |&start: &usize| {
+        str::from_utf8(&bytes[start..])
+            .is_err_and(|error| error.valid_up_to() == 0 && error.error_len().is_none())
+    };
+    (bytes.len().saturating_sub(3)..bytes.len()).find(is_cut).unwrap_or(bytes.len())
+}

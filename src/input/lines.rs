@@ -1,0 +1,179 @@
+//! An open input, as a stream of whole lines.
+
+use jmatch_formatters::{Chunk, Position, Source, Warning};
+
+use super::bytes::BATCH;
+use super::decoder::Decoder;
+use super::encoding::Encoding;
+use super::fault::{Fault, source_warning};
+use super::line_ends::LineEnds;
+use crate::error::{Diagnostic, Error, Place, Role};
+use crate::limits::{Limit, Limits};
+use crate::options::Options;
+
+/// Where the text of an input comes from.
+pub(super) enum Pieces<'a> {
+    Text(&'a str, Box<Options>),
+    Decoded(Box<Decoder<'a>>),
+}
+
+impl Pieces<'_> {
+    fn next(&mut self) -> Result<Option<&str>, Fault> {
+        match self {
+            Self::Decoded(decoder) => decoder.next(),
+            Self::Text(rest, options) => {
+                options.check_interrupt().map_err(Fault::Stopped)?;
+                let piece;
+                (piece, *rest) = rest.split_at(rest.floor_char_boundary(BATCH));
+                Ok(Some(piece).filter(|piece| !piece.is_empty()))
+            }
+        }
+    }
+}
+
+/// An open input. Its errors are `Upstream` and hold an [`Error`]. Each read checks for an interrupt.
+///
+/// Every whole line before a fault is given out first, so what a run sees does not depend on how
+/// the bytes were split into reads.
+pub(crate) struct Lines<'a> {
+    name: String,
+    pieces: Pieces<'a>,
+    ends: LineEnds,
+    limits: Limits,
+    finite: bool,
+    /// Whether there was any text yet, which a byte order mark would have begun.
+    begun: bool,
+    /// The start of a line whose end has not come yet.
+    partial: String,
+    /// The number of that line.
+    line: u64,
+    /// Set once nothing more will be read.
+    outcome: Option<Result<(), Error>>,
+    guess: Option<Warning>,
+}
+
+impl<'a> Lines<'a> {
+    pub(super) fn new(
+        name: String,
+        pieces: Pieces<'a>,
+        ends: LineEnds,
+        limits: Limits,
+        finite: bool,
+    ) -> Self {
+        let (begun, partial, line, outcome, guess) = (false, String::new(), 1, None, None);
+        Self { name, pieces, ends, limits, finite, begun, partial, line, outcome, guess }
+    }
+
+    /// Whether reading the rest is sure to end: true of a regular file and of text in memory.
+    pub fn is_finite(&self) -> bool {
+        self.finite
+    }
+
+    /// All the text that is left, and the warnings.
+    pub fn read_all(mut self) -> Result<(String, Vec<Diagnostic>), Error> {
+        let mut text = String::new();
+        while self.add_lines(&mut text)? {}
+        let warnings = self.guess.map(|warning| source_warning(warning, &self.name));
+        Ok((text, warnings.into_iter().collect()))
+    }
+
+    /// Adds whole lines to `out` and returns true, or returns false at the end.
+    pub fn add_lines(&mut self, out: &mut String) -> Result<bool, Error> {
+        let start = out.len();
+        if self.outcome.is_none() {
+            // A long line grows in place, so that it is never in memory twice.
+            out.push_str(&self.partial);
+            self.partial.clear();
+            let mut whole = start;
+            while whole == start && self.outcome.is_none() {
+                whole = self.add_piece(start, out);
+            }
+            if self.outcome.is_none() {
+                self.partial.push_str(&out[whole..]);
+            }
+            out.truncate(whole);
+        }
+        match &self.outcome {
+            Some(outcome) if out.len() == start => outcome.clone().map(|()| false),
+            _ => Ok(true),
+        }
+    }
+
+    /// Adds one piece to the unfinished line at `start`, and returns where the whole lines end.
+    fn add_piece(&mut self, start: usize, out: &mut String) -> usize {
+        let (old, limit) = (out.len(), self.limits.get(Limit::Line));
+        let raw = matches!(self.ends, LineEnds::Raw);
+        let mut outcome = match self.pieces.next() {
+            Ok(Some(piece)) => {
+                let unmarked = piece.strip_prefix('\u{FEFF}').filter(|_| !self.begun);
+                self.begun |= !piece.is_empty();
+                self.ends.add(unmarked.unwrap_or(piece), limit, out);
+                None
+            }
+            Ok(None) => {
+                let returns = self.ends.finish(out);
+                if !raw && (returns || (out.len() > start && !out.ends_with('\n'))) {
+                    out.push('\n');
+                }
+                Some(Ok(()))
+            }
+            Err(fault) => {
+                self.ends.finish(out);
+                Some(Err(fault))
+            }
+        };
+        self.note_guess(&out[start..old]);
+
+        let bytes = out.as_bytes();
+        let mut whole = memchr::memrchr(b'\n', &bytes[old..]).map_or(start, |lf| old + lf + 1);
+        if let Some(long) = first_long_line(bytes, start, limit) {
+            (whole, outcome) = (long, Some(Err(Fault::LongLine)));
+        } else if let Some(Ok(())) = outcome {
+            whole = out.len();
+        }
+        self.line += memchr::memchr_iter(b'\n', &bytes[old.min(whole)..whole]).count() as u64;
+        self.outcome = outcome.map(|outcome| {
+            outcome.map_err(|fault| {
+                let column = 1 + out[whole..].chars().count() as u64;
+                fault.at(Place::new(Role::Input, &self.name, self.line, column), &self.limits)
+            })
+        });
+        whole
+    }
+
+    /// Turns a guess that was just made, after the text `before` in its line, into a warning.
+    fn note_guess(&mut self, before: &str) {
+        let Pieces::Decoded(decoder) = &mut self.pieces else { return };
+        let Some(name) = decoder.guessed.take().map(Encoding::name) else { return };
+        self.guess = Some(Warning {
+            code: "encoding-guessed",
+            message: format!("{} is not UTF-8; it was read as {name}, which is a guess", self.name),
+            hint: Some(format!(
+                "if the text comes out right, confirm it with `--encoding {name}`; if not, name \
+                 another, such as cp850"
+            )),
+            at: Position { line: self.line, column: 1 + before.len() as u64 },
+        });
+    }
+}
+
+/// The start of the first line from `start` on that has more than `limit` bytes before its LF.
+fn first_long_line(text: &[u8], mut start: usize, limit: usize) -> Option<usize> {
+    while text.len() - start > limit {
+        match memchr::memrchr(b'\n', &text[start..=start + limit]) {
+            Some(lf) => start += lf + 1,
+            None => return Some(start),
+        }
+    }
+    None
+}
+
+impl Source for Lines<'_> {
+    fn read(&mut self, into: &mut Chunk) -> Result<bool, jmatch_formatters::Error> {
+        self.add_lines(&mut into.text).map_err(|e| jmatch_formatters::Error::Upstream(Box::new(e)))
+    }
+
+    fn take_warnings(&mut self, into: &mut Vec<Warning>) {
+        into.extend(self.guess.take());
+    }
+}

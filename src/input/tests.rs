@@ -1,0 +1,302 @@
+use std::io::{self, Read, Write};
+
+use flate2::{Compression, write::GzEncoder};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::decoder::{NEAR_START, WINDOW};
+use super::line_ends::FIRST_LF_WITHIN;
+use super::*;
+use crate::{ErrorKind, Limit};
+
+/// Returns 1 to 7 bytes at a time, and is sometimes interrupted.
+struct Trickle<'a>(&'a [u8], u64);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        self.1 = self.1.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        match (self.1 >> 61) as usize {
+            0 => Err(io::ErrorKind::Interrupted.into()),
+            most => (&mut self.0).take(most as u64).read(into),
+        }
+    }
+}
+
+/// A pipe that has nothing more for now.
+struct Stalled;
+
+impl Read for Stalled {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        Err(io::ErrorKind::WouldBlock.into())
+    }
+}
+
+/// The lines that were given out, and the place and message of the error after them.
+fn drain(input: Input<'_>, options: &Options) -> (String, Option<String>) {
+    let (mut lines, mut text) = (input.lines(options).unwrap(), String::new());
+    loop {
+        match lines.add_lines(&mut text) {
+            Ok(true) => assert!(text.ends_with('\n')),
+            Ok(false) => return (text, None),
+            Err(error) => {
+                let place = error.place().map(|p| format!("{}:{} ", p.line(), p.column()));
+                return (text, Some(place.unwrap_or_default() + error.diagnostics()[0].message()));
+            }
+        }
+    }
+}
+
+/// Reads `bytes` at once and in a trickle, which must agree.
+fn read(bytes: &[u8], encoding: Option<&str>) -> (String, Option<String>) {
+    let [whole, split] = [Input::reader(bytes), Input::reader(Trickle(bytes, 1))]
+        .map(|input| drain(Input { encoding: encoding.map(Into::into), ..input }, &Options::new()));
+    assert_eq!(whole, split);
+    whole
+}
+
+#[track_caller]
+fn text(bytes: &[u8]) -> String {
+    let (text, error) = read(bytes, None);
+    assert_eq!(error, None);
+    text
+}
+
+#[track_caller]
+fn error(bytes: &[u8], encoding: Option<&str>) -> String {
+    read(bytes, encoding).1.unwrap()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(unit).collect()
+}
+
+fn utf32(text: &str, unit: fn(u32) -> [u8; 4]) -> Vec<u8> {
+    text.chars().flat_map(|character| unit(character.into())).collect()
+}
+
+/// The rules for line ends, applied to a short text as a whole.
+fn normalised(text: &str) -> String {
+    let mut text = if text.contains('\n') { text.to_owned() } else { text.replace('\r', "\n") };
+    if !text.is_empty() && !text.ends_with('\n') {
+        text.push('\n');
+    }
+    text.split_terminator('\n').flat_map(|line| [line.trim_end_matches('\r'), "\n"]).collect()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(6),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_split_of_any_form_gives_the_text(
+        text in "[ab \r\né€😀]{0,24}",
+        form in 0..8,
+        members in prop::option::of(any::<prop::sample::Index>()),
+        seed: u64,
+    ) {
+        let marked = format!("\u{FEFF}{text}");
+        let unmarked = format!("head\r\n{text}");
+        let (text, mut bytes) = match form {
+            0 => (&text, text.as_bytes().to_vec()),
+            1 => (&text, marked.into_bytes()),
+            2 => (&text, utf16(&marked, u16::to_le_bytes)),
+            3 => (&text, utf16(&marked, u16::to_be_bytes)),
+            4 => (&text, utf32(&marked, u32::to_le_bytes)),
+            5 => (&text, utf32(&marked, u32::to_be_bytes)),
+            6 => (&unmarked, utf16(&unmarked, u16::to_le_bytes)),
+            _ => (&unmarked, utf16(&unmarked, u16::to_be_bytes)),
+        };
+        if let Some(cut) = members {
+            let (first, second) = bytes.split_at(cut.index(bytes.len() + 1));
+            bytes = [gzip(first), gzip(second)].concat();
+        }
+        let input = || Input::reader(Trickle(&bytes, seed));
+        prop_assert_eq!(drain(input(), &Options::new()), (normalised(text), None));
+        prop_assert_eq!(drain(Input::text(text), &Options::new()), (normalised(text), None));
+        prop_assert_eq!(&input().raw_lines(&Options::new())?.read_all()?.0, text);
+    }
+
+    #[test]
+    fn any_split_of_any_bytes_gives_the_same_lines_and_error(
+        bytes in prop::collection::vec(
+            prop::sample::select(&b"aaaa \r\n\n\0\x1B\xC3\xC3\xA9\xA9\xE2\x82\xD8\xFF\xFE"[..]),
+            0..24,
+        ),
+        encoding in prop::option::of(
+            prop::sample::select(&["utf-8", "utf-16", "utf-32", "sjis", "gb18030", "iso-2022-jp"][..])
+        ),
+        limit in 3..40u64,
+        live: bool,
+        seed: u64,
+    ) {
+        let options = Options::new().limit(Limit::Line, limit);
+        let [whole, split] = [Input::reader(&bytes[..]), Input::reader(Trickle(&bytes, seed))]
+            .map(|input| Input { encoding: encoding.map(Into::into), live, ..input })
+            .map(|input| drain(input, &options));
+        prop_assert_eq!(whole, split);
+    }
+}
+
+#[test]
+fn a_return_alone_ends_a_line_only_if_no_lf_comes_early() {
+    let lines = |length| text(format!("a\r{}\r\r\nb\r", "é".repeat(length - 4)).as_bytes());
+    assert_eq!(lines(FIRST_LF_WITHIN - 1).replace('é', ""), "a\r\nb\n");
+    assert_eq!(lines(FIRST_LF_WITHIN).replace('é', ""), "a\n\n\nb\n");
+}
+
+#[test]
+fn utf8_is_settled_by_the_window_after_the_first_other_byte() {
+    let with_gap = |gap| [&[b'\n'; 70_000][..], "é".as_bytes(), &vec![b' '; gap], b"\xFF"].concat();
+    assert!(read(&with_gap(WINDOW - 3), None).1.is_none());
+    assert_eq!(
+        error(&with_gap(WINDOW - 2), None),
+        "70001:65536 the byte 0xFF at offset 135536 is not valid UTF-8"
+    );
+}
+
+#[test]
+fn a_declaration_goes_after_utf8_and_before_a_guess() {
+    let declaration = "<?xml version='1.0' encoding='ISO-8859-15'?>";
+    assert!(text(format!("{declaration}€").as_bytes()).ends_with("€\n"));
+    assert!(text(&[declaration.as_bytes(), b"\xA4"].concat()).ends_with("€\n"));
+    let page = b"<title>\xC1</title><!-- <meta charset=latin2> -->\n\
+                 <META HTTP-EQUIV=Content-Type CONTENT='text/html; charset=koi8-r'>";
+    assert!(text(page).starts_with("<title>а<"));
+    assert!(text(b"<meta charset=iso-2022-jp>\x1B$BEl\x1B(B").ends_with(">東\n"));
+    assert!(error(b"<meta charset=utf-8>\xE9", None).ends_with("not valid UTF-8"));
+}
+
+#[test]
+fn a_guess_is_a_warning() {
+    let input = Input::reader(&b"ok\nB\xFCro im Erdgescho\xDF\n"[..]);
+    let (text, warnings) = input.lines(&Options::new()).unwrap().read_all().unwrap();
+    assert_eq!(text, "ok\nBüro im Erdgeschoß\n");
+    assert!(warnings[0].message().contains("windows-1252"));
+    assert_eq!(warnings[0].places()[0].to_string(), "<input>:2:2");
+}
+
+#[test]
+fn encodings_go_by_their_usual_names() {
+    for (labels, bytes, expected) in [
+        ("UTF8 utf_8 cp65001", &b"\xEF\xBB\xBF\xC3\xA9"[..], "é"),
+        ("latin1 Cp1252 ISO8859_1 8859_1 windows1252", b"\xE9", "é"),
+        ("ISO8859_15 iso-8859-15", b"\xA4", "€"),
+        ("MacRoman x-MacRoman macintosh", b"\x8E", "é"),
+        ("SJIS Shift_JIS MS932 windows-31j", b"\x93\x8C", "東"),
+        ("EUC_JP euc-jp", b"\xC5\xEC", "東"),
+        ("KOI8_R", b"\xC1", "а"),
+        ("cp437 IBM437 437", b"\x9B\xC4", "¢─"),
+        ("Cp850 ibm-850", b"\x9B\xC4", "ø─"),
+        ("cp037 IBM037 ebcdic-cp-us", b"\x4A\x15\xC1\x25\xF1", "¢\nA\n1"),
+        ("cp500 IBM500", b"\x4A\x15\xC1", "[\nA"),
+        ("utf-16 UnicodeBig", b"\xFE\xFF\0a", "a"),
+        ("utf-16 UTF_16LE UnicodeLittleUnmarked", b"a\0", "a"),
+        ("utf-32 UTF_32LE", b"a\0\0\0", "a"),
+        ("utf-32 UTF-32BE", b"\0\0\0a", "a"),
+    ] {
+        for label in labels.split(' ') {
+            assert_eq!(read(bytes, Some(label)), (format!("{expected}\n"), None), "{label}");
+        }
+    }
+    for label in ["klingon", "", "iso-2022-kr", "cp1"] {
+        let refused = Input::text("").encoding(label).lines(&Options::new()).err().unwrap();
+        assert_eq!(refused.kind(), ErrorKind::Usage);
+    }
+}
+
+#[test]
+fn invalid_bytes_are_named_with_their_place() {
+    for (label, bytes, expected) in [
+        ("utf-8", &b"a\r\n\xC3\xA9\xE2\x82"[..], "2:2 the bytes 0xE2 0x82 at offset 5 are"),
+        ("utf-8", b"a\rb\r\xFF", "3:1 the byte 0xFF at offset 4 is"),
+        ("utf-16le", b"a\0\x00\xD8b\0", "1:2 the bytes 0x00 0xD8 at offset 2 are"),
+        ("utf-16le", b"a\0b", "1:2 the byte 0x62 at offset 2 is"),
+        ("utf-32be", b"\0\x11\0\0", "1:1 the bytes 0x00 0x11 0x00 0x00 at offset 0 are"),
+        ("shift_jis", b"\n\n\x93 ", "3:1 the byte 0x93 at offset 2 is"),
+    ] {
+        let message = error(bytes, Some(label));
+        assert!(message.starts_with(expected), "{message}");
+    }
+}
+
+#[test]
+fn what_is_not_text_is_refused_unless_an_encoding_is_named() {
+    let ebcdic = b"\xC1\x40\xC2\x15";
+    for (bytes, word) in [
+        (&b"%PDF-1.7\n"[..], "PDF"),
+        (b"PK\x03\x04\x14\0", "zip"),
+        (b"\x89PNG\r\n\x1A\n", "PNG"),
+        (&gzip(b"%PDF-1.7\n"), "PDF"),
+        (b"a\0b\n", "NUL"),
+        (b"one\0two\0", "NUL"),
+        (b"line\n\xE9\n\0", "NUL"),
+        (ebcdic, "EBCDIC"),
+    ] {
+        assert!(error(bytes, None).contains(word), "{word}");
+        assert_eq!(read(bytes, Some("latin1")).1, None);
+    }
+    assert!(text(&[&[b'a'; NEAR_START][..], b"\0"].concat()).ends_with("\0\n"));
+}
+
+#[test]
+fn utf16_without_a_mark_is_found_in_any_script() {
+    for sample in ["\nx\n", "東京上\n倉庫\n", "Склад 1", "a"] {
+        assert_eq!(text(&utf16(sample, u16::to_le_bytes)), normalised(sample));
+        assert_eq!(text(&utf16(sample, u16::to_be_bytes)), normalised(sample));
+    }
+}
+
+#[test]
+fn gzip_may_be_padded_but_not_damaged() {
+    let packed = gzip(b"one\n");
+    assert_eq!(text(&[&packed[..], &[0; 600], &packed, &[0; 9]].concat()), "one\none\n");
+    for length in 2..packed.len() {
+        assert!(error(&packed[..length], None).contains("cut short"));
+    }
+    assert!(error(&[&packed[..], b"and more text"].concat(), None).contains("damaged"));
+    let mut flipped = packed.clone();
+    flipped[packed.len() - 5] ^= 1;
+    assert!(error(&flipped, None).contains("damaged"));
+}
+
+#[test]
+fn the_line_limit_counts_bytes_without_the_line_end() {
+    let options = Options::new().limit(Limit::Line, 4);
+    let (lines, error) = drain(Input::text("abcd\r\r\néé\nab\r\r\rc\nd\n"), &options);
+    assert_eq!(lines, "abcd\néé\n");
+    assert_eq!(error.unwrap(), "3:1 this line is too long: the limit `line` is 4");
+    assert!(drain(Input::reader(io::repeat(b'x')), &options).1.unwrap().contains("limit"));
+}
+
+#[test]
+fn a_slow_pipe_holds_no_line_up() {
+    let utf16 = utf16("é\r\n", u16::to_le_bytes);
+    let declared = b"<?xml encoding='latin1'?>\n\xE9\n";
+    for (bytes, expected) in [
+        (&b"a\n"[..], "a\n"),
+        (b"a\r\nb\r\nc", "a\nb\n"),
+        ("é\nü\n".as_bytes(), "é\nü\n"),
+        (&utf16, "é\n"),
+        (&gzip(b"a\n"), "a\n"),
+        (declared, "<?xml encoding='latin1'?>\né\n"),
+    ] {
+        let input = Input::reader(bytes.chain(Stalled)).live(true);
+        assert_eq!(drain(input, &Options::new()).0, expected);
+    }
+}
+
+#[test]
+fn an_endless_input_can_be_interrupted() {
+    let options = Options::new().interrupt_when(|| true);
+    let lines = Input::reader(io::repeat(b'\n')).lines(&options).unwrap();
+    assert_eq!(lines.read_all().unwrap_err().kind(), ErrorKind::Interrupted);
+}
