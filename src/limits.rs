@@ -31,9 +31,12 @@ pub enum Limit {
     Entities,
     /// Steps of one match that needs a backtracking engine, beyond 100 per character of its window.
     Backtracking,
-    /// Milliseconds for one script.
+    /// Milliseconds for one script. The run ends on time. A script that is stuck inside a built-in,
+    /// such as a regex, cannot be stopped, and keeps a thread busy until it ends.
     JsTime,
-    /// Bytes of memory for one script. Only the `jmatch` command enforces this one.
+    /// Bytes of memory for one script. Only the `jmatch` command enforces this one, on Linux. In
+    /// the library it bounds just the depth of a script's calls: a script that exhausts the memory,
+    /// or whose source or data nests deeply enough to overflow the stack, aborts the process.
     JsMemory,
 }
 

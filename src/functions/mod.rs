@@ -1,6 +1,10 @@
 //! The functions of `«^name«,»…»`: the built-in ones and the caller's.
 
+#[cfg_attr(not(feature = "js"), path = "no_js.rs")]
+pub(crate) mod js;
 mod replace;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
 
 use std::borrow::Cow;
@@ -44,11 +48,16 @@ impl Failure {
 pub(crate) struct Context {
     limits: Limits,
     regexes: replace::Regexes,
+    scripts: js::Scripts,
 }
 
 impl Context {
     pub fn new(limits: &Limits) -> Self {
-        Self { limits: *limits, regexes: replace::Regexes::new(limits) }
+        Self {
+            limits: *limits,
+            regexes: replace::Regexes::new(limits),
+            scripts: js::Scripts::default(),
+        }
     }
 }
 
@@ -81,7 +90,7 @@ impl Function {
         match self.kind {
             Kind::Text(_) => self.check_count(1, arguments.len()),
             Kind::Replace => replace::check(arguments, limits),
-            Kind::Js => Err((None, "this build of jmatch has no `^js`".into(), None)),
+            Kind::Js => js::check(arguments),
             Kind::Callers { arity: Some(arity), .. } => self.check_count(arity, arguments.len()),
             Kind::Callers { arity: None, .. } => Ok(()),
         }
@@ -112,7 +121,7 @@ impl Function {
         let value = match &self.kind {
             Kind::Text(function) => function(arguments[0]),
             Kind::Replace => context.regexes.replace(arguments, &context.limits)?,
-            Kind::Js => return Err(Failure::run("this build of jmatch has no `^js`".into())),
+            Kind::Js => context.scripts.run(arguments, &context.limits)?.into(),
             Kind::Callers { callback, .. } => callback(arguments)
                 .map_err(|cause| Failure::run(format!("`^{}` failed: {cause}", self.name)))?
                 .into(),
