@@ -1,6 +1,51 @@
 //! An expression to a matcher: the regex dialects, the fast matcher and the general fallback.
+//!
+//! `syntax` parses both dialects to one `tree`, which becomes a `program`. A match then goes to
+//! up to three engines, each taking what the one before could not settle:
+//!
+//! 1. `straight` follows one way and never turns back.
+//! 2. `backtrack` tries every way, as long as its work stays in proportion to the text.
+//! 3. `automaton` is linear for every regex it can express. For the others the backtracker goes on,
+//!    up to the limit `backtracking`.
+
+mod automaton;
+mod backtrack;
+mod class;
+mod program;
+mod python;
+mod replace;
+mod run;
+mod straight;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod tree;
 
 use std::ops::Range;
+use std::sync::OnceLock;
+
+use crate::limits::{Limit, Limits};
+use automaton::Automaton;
+use backtrack::{Budget, Frame, OverBudget, Search};
+use class::Class;
+use program::{Expression, Program};
+pub(crate) use python::Token;
+pub(crate) use replace::{ReplaceError, Replacer};
+use straight::Outcome;
+use syntax::{Dialect, Flags, Parser};
+use tree::{Greed, Node, UNBOUNDED};
+
+/// What a register holds when it holds no position.
+const UNSET: usize = usize::MAX;
+
+/// The steps that a match gets for each byte of its window, on top of the limit `backtracking`.
+const STEPS_PER_BYTE: usize = 100;
+
+/// The work after which an automaton is likely to be worth building.
+const FIRST_TRY: Budget = Budget { steps: 20_000, per_byte: 32, frames: 1 << 18 };
+
+/// The work that may go into making a message more exact.
+const FOR_MESSAGES: Budget = Budget { steps: 200_000, per_byte: 32, frames: 1 << 20 };
 
 /// One piece of an expression. Capturing parts get a slot each, numbered from left to right.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +61,29 @@ pub(crate) enum Part {
     Width(usize),
     /// Like `(?:…)?`.
     Optional(Vec<Part>),
+}
+
+impl Part {
+    fn tree(&self, slots: &mut usize) -> Node {
+        let (node, capture) = match self {
+            Self::Literal(text) => (Node::Literal(text.clone()), false),
+            Self::Regex { source, dot_all, capture } => {
+                let mut flags = Flags::default();
+                flags.dot_all = *dot_all;
+                let node = Parser::new(source, Dialect::Java, flags, None, usize::MAX).parse();
+                (node.expect("the regex has been checked"), *capture)
+            }
+            Self::Width(width) => {
+                (Node::Class(Class::in_line()).repeat(0, *width, Greed::Possessive), true)
+            }
+            Self::Optional(parts) => {
+                let parts = parts.iter().map(|part| part.tree(slots)).collect();
+                (Node::row(parts).repeat(0, 1, Greed::Greedy), false)
+            }
+        };
+        *slots += usize::from(capture);
+        if capture { node.captured(*slots - 1) } else { node }
+    }
 }
 
 /// Where a match has to end.
@@ -58,12 +126,22 @@ pub(crate) struct RegexFacts {
 /// Checks the Java regex of a tag, which may hold no capturing group or back reference. This is
 /// cheap: it builds no automaton.
 pub(crate) fn check_regex(source: &str, max_nesting: usize) -> Result<RegexFacts, RegexError> {
-    todo!()
+    let mut parser = Parser::new(source, Dialect::Java, Flags::default(), None, max_nesting);
+    let node = parser.parse()?;
+    Ok(RegexFacts { multi_line: parser.multi_line, can_be_empty: node.can_be_empty() })
 }
 
 /// A Java regex that matches just `text`.
 pub(crate) fn quote(text: &str) -> String {
-    todo!()
+    let mut regex = String::with_capacity(text.len());
+    for c in text.chars() {
+        // Blanks are escaped for the sake of `(?x)`.
+        if c.is_ascii_punctuation() || matches!(c, ' ' | '\t'..='\r') {
+            regex.push('\\');
+        }
+        regex.push(c);
+    }
+    regex
 }
 
 /// Why a match could not be decided.
@@ -76,49 +154,160 @@ pub(crate) enum Undecided {
 }
 
 /// What a match writes to, so that a [`Pattern`] can be shared between threads. One serves all patterns.
-#[derive(Default)]
-pub(crate) struct Cache {}
+pub(crate) struct Cache {
+    registers: Vec<usize>,
+    stack: Vec<Frame>,
+    /// For each run of the program, the stretch from which it has failed in this match.
+    failed: Vec<(usize, usize)>,
+    backtracking: usize,
+}
+
+impl Default for Cache {
+    fn default() -> Self {
+        Self::new(Limits::default().get(Limit::Backtracking))
+    }
+}
 
 impl Cache {
     /// `backtracking` is the value of that limit.
     pub fn new(backtracking: usize) -> Self {
-        todo!()
+        Self { registers: Vec::new(), stack: Vec::new(), failed: Vec::new(), backtracking }
     }
+
     /// The bytes of the window that a slot took in the last match. `None` if it was left out.
     #[inline]
     pub fn slot(&self, index: usize) -> Option<Range<usize>> {
-        todo!()
+        let (start, end) = (*self.registers.get(2 * index)?, *self.registers.get(2 * index + 1)?);
+        (end != UNSET).then_some(start..end)
+    }
+
+    #[inline]
+    fn make_room(&mut self, registers: usize) {
+        if self.registers.len() < registers {
+            self.registers.resize(registers, UNSET);
+        }
+    }
+
+    /// The steps that backtracking may take in `window`.
+    fn allowance(&self, window: &str) -> usize {
+        self.backtracking.saturating_add(window.len().saturating_mul(STEPS_PER_BYTE))
     }
 }
 
 /// A compiled expression. `Send + Sync`. It always matches at the start of its window.
-pub(crate) struct Pattern {}
+pub(crate) struct Pattern {
+    program: Program,
+    is_straight: bool,
+    expression: Expression,
+    automaton: OnceLock<Option<Automaton>>,
+}
 
 impl Pattern {
     /// Every regex has passed [`check_regex`]. This is cheap: automata are built on first use.
     pub fn new(parts: &[Part], config: Config) -> Self {
-        todo!()
+        let mut slots = 0;
+        let parts = parts.iter().map(|part| part.tree(&mut slots)).collect();
+        Self::compile(Expression { parts, slots, config, finishes_min: false })
     }
+
+    fn compile(expression: Expression) -> Self {
+        let program = Program::new(&expression, !expression.config.plain);
+        let is_straight = program.is_simple && !expression.config.plain;
+        Self { program, is_straight, expression, automaton: OnceLock::new() }
+    }
+
+    /// One regex with that many groups. If it may match `anywhere`, slot 0 gets what it matched.
+    fn alone(node: Node, groups: usize, dialect: Dialect, anywhere: bool) -> Self {
+        let skipped = Node::Class(Class::any()).repeat(0, UNBOUNDED, Greed::Lazy);
+        Self::compile(Expression {
+            parts: if anywhere { vec![skipped, node.captured(0)] } else { vec![node] },
+            slots: groups + 1,
+            config: Config { end: End::Anywhere, one_line: false, plain: false },
+            finishes_min: dialect == Dialect::Python,
+        })
+    }
+
     /// The length of the first match in Java's order. It sees `window` and nothing else.
     #[inline]
     pub fn run(&self, window: &str, cache: &mut Cache) -> Result<Option<usize>, Undecided> {
-        todo!()
+        if self.is_straight {
+            cache.make_room(self.program.registers);
+            match straight::run(&self.program, window, &mut cache.registers) {
+                Outcome::Match(end) => return Ok(Some(end)),
+                Outcome::NoMatch => return Ok(None),
+                Outcome::Unknown => {}
+            }
+        }
+        self.search(window, 0, 0, &mut cache.allowance(window), cache)
     }
+
+    /// Matches at `start` with the general engines, and takes the work from `steps`. `\G` holds at
+    /// `resume`.
+    #[inline(never)]
+    fn search(
+        &self,
+        text: &str,
+        start: usize,
+        resume: usize,
+        steps: &mut usize,
+        cache: &mut Cache,
+    ) -> Result<Option<usize>, Undecided> {
+        let plain = self.expression.config.plain;
+        let mut backtrack = |budget: Option<Budget>, cache: &mut Cache| {
+            let frames = cache.backtracking.max(FIRST_TRY.frames);
+            let budget = budget.unwrap_or(Budget { steps: *steps, per_byte: 0, frames });
+            let mut search = Search::new(&self.program, text, start, budget, cache);
+            (search.resume, search.remembers) = (resume, !plain);
+            let found = search.first();
+            *steps = steps.saturating_sub(search.steps);
+            found
+        };
+        // Once an automaton has been needed, most of a first try would be wasted.
+        let first_try = match self.automaton.get() {
+            _ if plain => None,
+            None => Some(FIRST_TRY),
+            Some(Some(_)) => Some(Budget { steps: 200, per_byte: 8, ..FIRST_TRY }),
+            Some(None) => None,
+        };
+        if first_try.is_some()
+            && let Ok(found) = backtrack(first_try, cache)
+        {
+            return Ok(found);
+        }
+        if let Some(automaton) = self.automaton.get_or_init(|| Automaton::new(&self.expression)) {
+            let found = automaton.run(text, start, cache);
+            if automaton.is_exact || found.is_none() {
+                return Ok(found);
+            }
+        }
+        backtrack(None, cache).map_err(|OverBudget| Undecided::Backtracking)
+    }
+
     /// False only if no window that begins with `byte` can match.
     #[inline]
     pub fn can_start_with(&self, byte: u8) -> bool {
-        todo!()
+        self.program.starts[0].contains(byte)
     }
+
     /// True only if `run` gives the same on `window`, which ends in an LF, as on any longer window
     /// that starts with it. Takes time in proportion to what `run` looks at, not to the window.
     pub fn is_decided_by(&self, window: &str, cache: &mut Cache) -> bool {
-        todo!()
+        let mut search = Search::new(&self.program, window, 0, FOR_MESSAGES, cache);
+        search.first().is_ok() && !search.hit_end
     }
+
     /// For messages, where `run` failed: the offset of the first character that cannot be fitted,
     /// and the index of the top-level part that was being matched (`parts.len()` if text is left over).
+    /// Of all ways, it is the one that got to the latest part, and in that part furthest.
     pub fn mismatch(&self, window: &str, cache: &mut Cache) -> (usize, usize) {
-        todo!()
+        let program = Program::new(&self.expression, false);
+        let mut search = Search::new(&program, window, 0, FOR_MESSAGES, cache);
+        // A search that runs out of steps still knows its best failure so far.
+        let _ = search.first();
+        let (part, offset) = search.best_failure;
+        (offset, part)
     }
+
     /// For `--check`, where `run` took all of `window`: the slots of another way to match it whose
     /// values differ, if one is found.
     pub fn other_split(
@@ -126,34 +315,20 @@ impl Pattern {
         window: &str,
         cache: &mut Cache,
     ) -> Option<Vec<Option<Range<usize>>>> {
-        todo!()
-    }
-}
-
-/// A Java regex in which groups may capture, for `^replace`. `Send + Sync`.
-pub(crate) struct Replacer {}
-
-/// Why a replacement has no result.
-#[derive(Clone, Debug)]
-pub(crate) enum ReplaceError {
-    /// The replacement text is at fault, for this reason.
-    Replacement(String),
-    TooLong,
-    Undecided(Undecided),
-}
-
-impl Replacer {
-    pub fn new(source: &str, max_nesting: usize) -> Result<Self, RegexError> {
-        todo!()
-    }
-    /// Java's `replaceAll`, giving at most `max_length` bytes.
-    pub fn replace_all(
-        &self,
-        text: &str,
-        replacement: &str,
-        max_length: usize,
-        cache: &mut Cache,
-    ) -> Result<String, ReplaceError> {
-        todo!()
+        let slots =
+            |cache: &Cache| (0..self.program.slots).map(|i| cache.slot(i)).collect::<Vec<_>>();
+        let value = |slot: &Option<Range<usize>>| slot.clone().map(|range| &window[range]);
+        self.run(window, cache).ok()??;
+        let first = slots(cache);
+        let mut search = Search::new(&self.program, window, 0, FOR_MESSAGES, cache);
+        search.remembers = false;
+        search.first().ok()??;
+        loop {
+            let end = search.another().ok()??;
+            let other = slots(search.cache());
+            if end == window.len() && !other.iter().map(value).eq(first.iter().map(value)) {
+                return Some(other);
+            }
+        }
     }
 }

@@ -1,0 +1,109 @@
+//! The engines against each other, on random expressions.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config as Runs, RngSeed};
+
+use super::*;
+
+fn regex() -> impl Strategy<Value = String> {
+    let atom = select(
+        &[
+            "a",
+            "b",
+            "ab",
+            " ",
+            "é",
+            ",",
+            r"\n",
+            ".",
+            ".",
+            "(?s:.)",
+            "[ab]",
+            "[^a]",
+            "[^,]",
+            "[aé]",
+            r"\S",
+            r"\w",
+            r"\d",
+            r"[\t\p{Zs}]",
+            "^",
+            "$",
+            r"\b",
+            "(?m:$)",
+            "(?m:^)",
+            "",
+        ][..],
+    );
+    let count = || {
+        select(
+            &[
+                "", "", "*", "+", "?", "*?", "*?", "+?", "??", "*+", "{2}", "{1,3}", "{0,2}?",
+                "{2,}",
+            ][..],
+        )
+    };
+    let leaf = (atom, count()).prop_map(|(atom, count)| format!("(?:{atom}){count}"));
+    leaf.prop_recursive(2, 6, 3, move |inner| {
+        let opening = select(&["?:", "?:", "?:", "?:", "?:", "?>", "?=", "?!", "?<=", "?<!"][..]);
+        (opening, vec(inner, 1..4), select(&["", "|"][..]), count())
+            .prop_map(|(opening, nodes, by, count)| format!("({opening}{}){count}", nodes.join(by)))
+    })
+}
+
+fn part() -> impl Strategy<Value = Part> {
+    let leaf = prop_oneof![
+        3 => select(&["a", "b", " ", ",", "ab", "é", "a\nb", ", a"][..]).prop_map(text),
+        3 => select(&[".*?", ".*?", ".*", r"\S+", r"\w+"][..]).prop_map(tag),
+        4 => regex().prop_map(|source| tag(&source)),
+        1 => (1..4usize).prop_map(Part::Width),
+    ];
+    leaf.prop_recursive(1, 3, 2, |inner| vec(inner, 1..3).prop_map(Part::Optional))
+}
+
+fn window() -> impl Strategy<Value = String> {
+    let piece = select(&["a", "a", "b", "ab", " ", ",", "é", "\u{A0}", "1", "\n"][..]);
+    vec(piece, 0..8).prop_map(|pieces| pieces.concat())
+}
+
+proptest! {
+    #![proptest_config(Runs { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Runs::default() })]
+
+    #[test]
+    fn shortcuts_change_no_match(
+        parts in vec(part(), 1..5),
+        end in select(&[End::Whole, End::Anywhere][..]),
+        one_line: bool,
+        windows in vec(window(), 24),
+    ) {
+        let [fast, plain] = [false, true].map(|plain| Pattern::new(&parts, Config { end, one_line, plain }));
+        for window in windows {
+            let window = if one_line { window.replace('\n', "") } else { window };
+            let found = find(&plain, &window);
+            prop_assert_eq!(&find(&fast, &window), &found, "on {:?}", window);
+            if let (Some(_), Some(byte)) = (&found, window.bytes().next()) {
+                prop_assert!(fast.can_start_with(byte));
+            }
+            if found.is_none() {
+                let (offset, part) = fast.mismatch(&window, &mut Cache::default());
+                prop_assert!(window.is_char_boundary(offset) && part <= parts.len());
+            }
+        }
+    }
+
+    #[test]
+    fn more_text_changes_no_decided_match(
+        parts in vec(part(), 1..4),
+        windows in vec((window(), window()), 24),
+    ) {
+        let pattern = open(&parts);
+        for (start, more) in windows {
+            let start = start + "\n";
+            if pattern.is_decided_by(&start, &mut Cache::default()) {
+                let longer = format!("{start}{more}\n");
+                prop_assert_eq!(find(&pattern, &start), find(&pattern, &longer), "on {:?} and {:?}", start, longer);
+            }
+        }
+    }
+}
