@@ -4,6 +4,7 @@
 
 mod error;
 mod formatter;
+pub mod gel;
 mod source;
 mod xml_lines;
 
