@@ -1,8 +1,19 @@
 //! `.jmt` text to a tree: preprocessor, tags, commands, checks and the shape of the output.
 
 pub(crate) mod bundled;
+mod commands;
+mod faults;
+mod load;
+mod markers;
+mod names;
+mod parser;
+mod preprocess;
 pub(crate) mod shape;
+mod tags;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;
+mod words;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -11,6 +22,9 @@ use crate::error::{Diagnostic, Error};
 use crate::functions::{CallbackError, Functions};
 use crate::limits::Limits;
 use tree::{CustomFormatter, Tree};
+
+pub(crate) use markers::write_literal;
+pub(crate) use names::is_name;
 
 /// Gets the name after `$INCLUDE` and the name of the including template, and gives the text.
 pub(crate) type Resolver = dyn Fn(&str, &str) -> Result<String, CallbackError> + Send + Sync;
@@ -64,20 +78,30 @@ pub(crate) fn parse(
     origin: Origin<'_>,
     settings: &Settings,
 ) -> Result<(Tree, Vec<Diagnostic>), Error> {
-    todo!()
+    let may_be_data =
+        matches!(&origin, Origin::File(path) if path.extension().is_none_or(|e| e != "jmt"));
+    let mut warnings = Vec::new();
+    let main = load::template(origin, settings, &mut warnings)?;
+    let mut parser = parser::Parser::new(settings);
+    let mut preprocessor = preprocess::Preprocessor::new(settings);
+    preprocessor.run(main, &mut parser);
+    warnings.append(&mut preprocessor.warnings);
+    let files = preprocessor.files;
+    let is_data = may_be_data && parser.saw_no_template();
+    let (body, definitions, mut faults) = parser.finish(preprocessor.complete);
+    if is_data && let Some(first) = faults.keep_first() {
+        first.hint(format!(
+            "`{}` does not look like a template; the template comes first: `jmatch TEMPLATE INPUT`",
+            files[0].name
+        ));
+    }
+    match faults.into_error(&files) {
+        Some(error) => Err(error.with_warnings(warnings)),
+        None => Ok((Tree { files, body, definitions }, warnings)),
+    }
 }
 
 /// The warnings of `--check` that need no input. `preset` are the variables set before the run.
 pub(crate) fn lint(tree: &Tree, preset: &[&str]) -> Vec<Diagnostic> {
-    todo!()
-}
-
-/// Whether `name` may name a variable, an element or an attribute.
-pub(crate) fn is_name(name: &str) -> bool {
-    todo!()
-}
-
-/// Adds to `out` the template text that matches just `text`: markers and control characters as tags.
-pub(crate) fn write_literal(text: &str, markers: (&str, &str), out: &mut String) {
     todo!()
 }

@@ -1,0 +1,169 @@
+//! Collects a template's faults, and gives each its places once the template has been read.
+
+use super::tree::{File, Span};
+use crate::error::{Diagnostic, Error, ErrorKind, Place, Role};
+use crate::limits::{Limit, Limits};
+
+/// More than this many are of no use to a reader, and finding each one's line takes time.
+pub(super) const MAX_SHOWN: usize = 100;
+
+/// Whatever walks a tree recurses on its nesting, so that limit cannot be raised at will.
+const MAX_NESTING: usize = 1000;
+
+/// An error or warning whose places are still spans.
+pub(super) struct Fault {
+    diagnostic: Diagnostic,
+    at: Span,
+    label: String,
+    related: Vec<(Span, String)>,
+}
+
+impl Fault {
+    pub fn new(diagnostic: Diagnostic, at: Span) -> Self {
+        Self { diagnostic, at, label: String::new(), related: Vec::new() }
+    }
+
+    pub fn hint(&mut self, hint: impl Into<Option<String>>) -> &mut Self {
+        self.diagnostic.hint = hint.into();
+        self
+    }
+
+    pub fn cure(&mut self, hint: &str) -> &mut Self {
+        self.hint(hint.to_owned())
+    }
+
+    pub fn label(&mut self, label: impl Into<String>) -> &mut Self {
+        self.label = label.into();
+        self
+    }
+
+    pub fn see(&mut self, at: Span, label: impl Into<String>) -> &mut Self {
+        self.related.push((at, label.into()));
+        self
+    }
+
+    /// The diagnostic with its places: the main one, the includes that lead to it, and the rest.
+    pub fn locate(self, files: &[File]) -> Diagnostic {
+        const INNERMOST: usize = 4;
+        let place = |role, at: Span, label: &str| {
+            let file = &files[at.file as usize];
+            Place::in_text(role, &file.name, &file.text, at.range()).labelled(label)
+        };
+        let mut diagnostic = self.diagnostic.at(place(Role::Template, self.at, &self.label));
+        let mut chain: Vec<Span> = includes(files, self.at).collect();
+        // A file that includes itself would show the same line many times.
+        chain.dedup_by_key(|at| (files[at.file as usize].name.clone(), at.start));
+        if chain.len() > 2 * INNERMOST {
+            let hidden = chain.drain(INNERMOST..chain.len() - 1).len();
+            diagnostic = diagnostic.with_note(format!("{hidden} more includes are not shown"));
+        }
+        let chain = chain.into_iter().map(|at| place(Role::Include, at, "included here"));
+        diagnostic.places.extend(chain);
+        let related = self.related.iter().map(|(at, label)| place(Role::Template, *at, label));
+        diagnostic.places.extend(related);
+        diagnostic
+    }
+}
+
+/// The `$INCLUDE` lines that lead to `at`, the innermost first.
+fn includes(files: &[File], at: Span) -> impl Iterator<Item = Span> {
+    let including = |at: &Span| files[at.file as usize].included_at;
+    std::iter::successors(including(&at), including)
+}
+
+pub(super) struct Faults {
+    limits: Limits,
+    kept: Vec<Fault>,
+    count: usize,
+    /// A limit that was passed. It stops the reading of the template.
+    limit: Option<Fault>,
+}
+
+impl Faults {
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, kept: Vec::new(), count: 0, limit: None }
+    }
+
+    pub fn add(&mut self, code: &'static str, at: Span, message: impl Into<String>) -> &mut Fault {
+        self.count += 1;
+        // One slot beyond those that are shown takes whatever the caller adds to a surplus fault.
+        self.kept.truncate(MAX_SHOWN);
+        self.kept.push(Fault::new(Diagnostic::error(code, message), at));
+        self.kept.last_mut().expect("one was just added")
+    }
+
+    /// Whether further faults are only counted, so that a costly hint would be wasted.
+    pub fn is_full(&self) -> bool {
+        self.count >= MAX_SHOWN
+    }
+
+    pub fn max_nesting(&self) -> usize {
+        self.limits.get(Limit::Nesting).min(MAX_NESTING)
+    }
+
+    pub fn pass_limit(&mut self, limit: Limit, at: Span, cause: &str) -> &mut Fault {
+        let capped = limit == Limit::Nesting && self.max_nesting() == MAX_NESTING;
+        if capped {
+            self.limits.set(limit, MAX_NESTING as u64);
+        }
+        let mut fault = Fault::new(self.limits.diagnostic(limit, cause), at);
+        if capped {
+            fault.cure("`--limit nesting=N` goes no higher: move inner parts into a `DEFTEMPLATE`");
+        }
+        self.limit.get_or_insert(fault)
+    }
+
+    pub fn must_stop(&self) -> bool {
+        self.limit.is_some()
+    }
+
+    /// Keeps only the first fault, for a text that is no template at all.
+    pub fn keep_first(&mut self) -> Option<&mut Fault> {
+        self.kept.truncate(1);
+        self.count = self.kept.len();
+        self.kept.first_mut()
+    }
+
+    /// All faults in the order of their lines, if there are any.
+    pub fn into_error(mut self, files: &[File]) -> Option<Error> {
+        if let Some(limit) = self.limit {
+            return Some(Error::new(ErrorKind::Limit, limit.locate(files)));
+        }
+        self.kept.truncate(MAX_SHOWN);
+        self.kept.sort_by_cached_key(|fault| {
+            let mut path: Vec<u32> = includes(files, fault.at).map(|at| at.start).collect();
+            path.reverse();
+            path.push(fault.at.start);
+            path
+        });
+        let mut diagnostics: Vec<_> = self.kept.into_iter().map(|f| f.locate(files)).collect();
+        let last = diagnostics.last_mut()?;
+        if self.count > MAX_SHOWN {
+            last.notes.push(format!("{} more errors are not shown", self.count - MAX_SHOWN));
+        }
+        Some(Error::several(ErrorKind::Template, diagnostics))
+    }
+}
+
+/// `text` in backticks, cut short if it is long.
+pub(super) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((cut, _)) => format!("`{}…`", &text[..cut]),
+        None => format!("`{text}`"),
+    }
+}
+
+/// A hint at the candidate that `word` is a slip for, or else a list of the `things` there are.
+pub(super) fn suggest<'a>(
+    word: &str,
+    things: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
+    const LISTED: usize = 30;
+    let candidates: Vec<&str> = candidates.into_iter().collect();
+    if let Some(meant) = crate::error::near_miss(word, candidates.iter().copied()) {
+        return Some(format!("did you mean {}?", quoted(meant)));
+    }
+    let listed = (1..=LISTED).contains(&candidates.len());
+    listed.then(|| format!("the {things} are: {}", candidates.join(", ")))
+}
