@@ -1,0 +1,156 @@
+//! Where a result goes: stdout, a device or pipe, or a file that appears whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use super::{progress, signals};
+use crate::error::{Diagnostic, Error, ErrorKind};
+use crate::input::in_words;
+
+/// An open output, without a buffer. Dropping it leaves an old file as it was.
+pub(super) struct Destination {
+    name: String,
+    kind: Kind,
+}
+
+enum Kind {
+    Stdout { terminal: bool },
+    InPlace(File),
+    Staged(File, Stage),
+}
+
+/// A temporary file, and the one beside it that it is to replace.
+struct Stage {
+    temporary: PathBuf,
+    target: PathBuf,
+}
+
+impl Destination {
+    pub fn stdout() -> Self {
+        Self { name: "stdout".into(), kind: Kind::Stdout { terminal: io::stdout().is_terminal() } }
+    }
+
+    /// Opens `path`, where `-` is stdout. A regular file changes only on [`commit`](Self::commit).
+    pub fn create(path: &Path) -> Result<Self, Error> {
+        Self::new(path, open)
+    }
+
+    /// Opens `path` such that each write is there at once, and stays.
+    pub fn create_in_place(path: &Path) -> Result<Self, Error> {
+        Self::new(path, |path| match behind_links(path) {
+            Some(_) => File::create(path).map(Kind::InPlace),
+            None => open(path),
+        })
+    }
+
+    fn new(path: &Path, open: fn(&Path) -> io::Result<Kind>) -> Result<Self, Error> {
+        if path == "-" {
+            return Ok(Self::stdout());
+        }
+        let name = path.to_string_lossy().into_owned();
+        Ok(Self { kind: open(path).map_err(|cause| cannot_write(&name, &cause))?, name })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether what is written stays out of sight until it is committed.
+    pub fn is_staged(&self) -> bool {
+        matches!(self.kind, Kind::Staged(..))
+    }
+
+    /// Writes and flushes `bytes`.
+    pub fn put(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        let to_stdout = || {
+            let mut stdout = io::stdout().lock();
+            stdout.write_all(bytes).and_then(|()| stdout.flush())
+        };
+        let written = match &mut self.kind {
+            Kind::Stdout { terminal: true } => progress::out_of_the_way(to_stdout),
+            Kind::Stdout { terminal: false } => to_stdout(),
+            Kind::InPlace(file) | Kind::Staged(file, _) => file.write_all(bytes),
+        };
+        written.map_err(|cause| cannot_write(&self.name, &cause))
+    }
+
+    /// Makes the files among `all` appear.
+    pub fn commit(all: impl IntoIterator<Item = Self>) -> Result<(), Error> {
+        let closed = |Self { name, kind }| match kind {
+            Kind::Staged(_, stage) => Some((name, stage)),
+            _ => None,
+        };
+        let stages: Vec<(String, Stage)> = all.into_iter().filter_map(closed).collect();
+        if stages.is_empty() {
+            return Ok(());
+        }
+        let mut unfinished = signals::unfinished_files();
+        for (name, Stage { temporary, target }) in &stages {
+            fs::rename(temporary, target).map_err(|cause| cannot_write(name, &cause))?;
+            unfinished.retain(|file| file != temporary);
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Stage {
+    fn drop(&mut self) {
+        let mut unfinished = signals::unfinished_files();
+        if let Some(index) = unfinished.iter().position(|file| *file == self.temporary) {
+            let _ = fs::remove_file(unfinished.swap_remove(index));
+        }
+    }
+}
+
+fn open(path: &Path) -> io::Result<Kind> {
+    let old = match fs::metadata(path) {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
+        other => Some(other?),
+    };
+    let target = behind_links(path).filter(|_| old.as_ref().is_none_or(fs::Metadata::is_file));
+    let Some(target) = target else {
+        return OpenOptions::new().append(true).open(path).map(Kind::InPlace);
+    };
+    if old.is_some() {
+        // A rename would replace even a file that its owner has made read-only.
+        OpenOptions::new().write(true).open(&target)?;
+    }
+    let mut unfinished = signals::unfinished_files();
+    let (file, temporary) = tempfile::Builder::new()
+        .prefix(".jmatch-")
+        .suffix(".tmp")
+        .make_in(folder_of(&target), |path| File::create_new(path))?
+        .keep()?;
+    unfinished.push(temporary.clone());
+    drop(unfinished);
+    if let Some(old) = old {
+        // Some file systems have no permissions, and are no worse a place for that.
+        let _ = file.set_permissions(old.permissions());
+    }
+    Ok(Kind::Staged(file, Stage { temporary, target }))
+}
+
+/// The file that `path` leads to, so that a rename replaces that and not a link to it. `None` if
+/// it stands for an open descriptor, as `/dev/stdout` does, whose file is someone else's.
+pub(super) fn behind_links(path: &Path) -> Option<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        if path.starts_with("/proc") || path.starts_with("/dev/fd") {
+            return None;
+        }
+        let Ok(link) = fs::read_link(&path) else { break };
+        path = folder_of(&path).join(link);
+    }
+    Some(path)
+}
+
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."))
+}
+
+pub(super) fn cannot_write(name: &str, cause: &io::Error) -> Error {
+    let message = format!("cannot write {name}: {}", in_words(cause));
+    Error::io(ErrorKind::Output, Diagnostic::error("write", message), cause)
+}

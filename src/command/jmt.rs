@@ -1,0 +1,48 @@
+//! Runs a `.jmt` template.
+
+use std::io::Write;
+
+use super::{Exit, Form, Invocation, Task};
+use crate::Template;
+use crate::error::{Diagnostic, Error};
+use crate::input::Input;
+use crate::options::Options;
+use crate::output::{Format, Layout, Syntax};
+
+pub(super) fn run(invocation: &Invocation) -> Result<Exit, Error> {
+    let (template, format) = (invocation.template()?, invocation.flags.format());
+    let layout = Layout::new(&template.program().shape, &format)?;
+    invocation.messages.warn(layout.warnings())?;
+    invocation.run_each(&Matching { template, format, layout })
+}
+
+struct Matching {
+    template: Template,
+    format: Format,
+    layout: Layout,
+}
+
+impl Task for Matching {
+    fn run(
+        &self,
+        input: Input<'_>,
+        options: &Options,
+        outputs: Vec<&mut dyn Write>,
+    ) -> Result<Vec<Diagnostic>, Error> {
+        // Each writer is borrowed again, for no longer than the layout is.
+        let outputs = outputs.into_iter().map(|writer| writer as &mut dyn Write).collect();
+        let mut sink = self.layout.part(input.name(), outputs);
+        self.template.program().run(input, options, &mut *sink)
+    }
+
+    fn form(&self) -> Form<'_> {
+        let (extension, joins) = match self.format.syntax {
+            Syntax::Xml => ("xml", false),
+            Syntax::Json => ("json", false),
+            Syntax::Csv => ("csv", true),
+            Syntax::JsonLines => ("jsonl", true),
+        };
+        let splits = self.format.syntax == Syntax::Csv && self.format.rows.is_none();
+        Form { extension, joins, splits, preamble: self.layout.preamble(), ..Form::default() }
+    }
+}

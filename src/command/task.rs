@@ -1,0 +1,261 @@
+//! Does one kind of work on each input: in parallel, in order, and with safe outputs.
+
+use std::io::{self, IsTerminal, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
+
+use super::destination::{Destination, cannot_write, folder_of};
+use super::exit::Exit;
+use super::inputs::{Inputs, Operand};
+use super::joint::{HOLD_BACK, Joint, Outlet, Part};
+use super::progress::Progress;
+use super::tally::{Outcome, Tally};
+use super::targets::{self, OutDir};
+use super::{Invocation, usage};
+use crate::error::{Diagnostic, Error, ErrorKind};
+use crate::input::Input;
+use crate::options::Options;
+
+/// As much as the main thread has on most systems.
+const STACK: usize = 8 << 20;
+
+/// The work to do on each input. [`Invocation::run_each`] does everything around it.
+pub(super) trait Task: Sync {
+    /// Writes the result for `input`, and returns the warnings.
+    ///
+    /// `outputs` has one writer, or one for each `-o` if [`Form::splits`]. They need no flush, but
+    /// take a lock for each write, so write whole records or more.
+    fn run(
+        &self,
+        input: Input<'_>,
+        options: &Options,
+        outputs: Vec<&mut dyn Write>,
+    ) -> Result<Vec<Diagnostic>, Error>;
+
+    fn form(&self) -> Form<'_>;
+}
+
+/// What the results of a [`Task`] are like.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Form<'a> {
+    /// The extension of their files in `--out-dir`.
+    pub extension: &'static str,
+    /// Whether those of several inputs can follow each other in one output.
+    pub joins: bool,
+    /// Whether one can be split among several outputs.
+    pub splits: bool,
+    /// Whether what a failed run wrote is worth showing, as an explanation is.
+    pub survives_failure: bool,
+    /// What each output starts with.
+    pub preamble: &'a [u8],
+}
+
+/// What all the threads of a command share.
+struct Work<'a> {
+    invocation: &'a Invocation,
+    task: &'a dyn Task,
+    inputs: &'a Inputs,
+    out_dir: Option<OutDir<'a>>,
+    /// How many of the joint's outlets are for results. One for rejected lines may follow.
+    results: usize,
+}
+
+impl Invocation {
+    /// Runs `task` on each input, reports how each ended, and gives the exit code.
+    pub fn run_each(&self, task: &dyn Task) -> Result<Exit, Error> {
+        let (flags, form) = (&self.flags, task.form());
+        let inputs = Inputs::find(flags)?;
+        self.messages.warn(&inputs.warnings)?;
+        self.check_form(form, &inputs)?;
+        let out_dir =
+            flags.out_dir.as_ref().map(|f| OutDir::new(f, form.extension, flags, &inputs));
+        let out_dir = out_dir.transpose()?;
+        targets::check(flags, &inputs, &self.template_files(), out_dir.as_ref())?;
+
+        let outlet = |to, preamble| Outlet::new(to, preamble, inputs.several);
+        let shared = if out_dir.is_some() { Vec::new() } else { self.destinations()? };
+        let mut outlets: Vec<Outlet> =
+            shared.into_iter().map(|to| outlet(to, form.preamble)).collect();
+        let results = outlets.len();
+        if let Some(path) = &flags.rejects {
+            // A stream is ended by Ctrl-C, which must not take its rejected lines with it.
+            let create =
+                if flags.stream { Destination::create_in_place } else { Destination::create };
+            outlets.push(outlet(create(path)?, &[]));
+        }
+        let unseen = !inputs.several && outlets.iter().all(|outlet| outlet.destination.is_staged());
+        let hold_back = if flags.stream || unseen { 0 } else { HOLD_BACK };
+        let tally = Tally::new(self.messages, inputs.several);
+        let joint = Joint::new(outlets, inputs.len(), hold_back, tally);
+
+        let progress = self.progress(&inputs);
+        Work { invocation: self, task, inputs: &inputs, out_dir, results }.in_parallel(&joint);
+        drop(progress);
+        conclude(&joint, results)
+    }
+
+    fn check_form(&self, form: Form<'_>, inputs: &Inputs) -> Result<(), Error> {
+        if self.flags.outputs.len() > 1 && !form.splits {
+            let hint = "only `--csv` without `--rows` can fill several, by the `file` of each row";
+            return Err(usage("this result cannot be split among several `-o` files", hint));
+        }
+        if inputs.several && !form.joins && self.flags.out_dir.is_none() {
+            let format = form.extension.to_uppercase();
+            let message = format!("several inputs cannot share one {format} output");
+            let hint =
+                "give each a file with `--out-dir DIR`, or join them as `--csv` or `--jsonl`";
+            return Err(usage(message, hint));
+        }
+        Ok(())
+    }
+
+    fn progress(&self, inputs: &Inputs) -> Option<Progress> {
+        if !self.messages.are_chatty() || self.flags.stream || !io::stderr().is_terminal() {
+            return None;
+        }
+        let bytes = inputs.iter().filter_map(|input| input.regular()).map(|file| file.len()).sum();
+        (bytes > 0).then(|| Progress::start(inputs.len(), bytes))
+    }
+}
+
+/// Makes the files appear that should, and writes the last line.
+fn conclude(joint: &Joint, results: usize) -> Result<Exit, Error> {
+    let state = &mut *joint.state();
+    let mut all: Vec<Destination> = state.outlets.drain(..).map(|o| o.destination).collect();
+    let staged = all[..results].iter().filter(|to| to.is_staged()).map(Destination::name);
+    let staged: Vec<&str> = staged.collect();
+    match state.failure.take() {
+        // The reader has seen enough. But exit code 0 would promise the other files too.
+        Some(failure) if is_closed_pipe(&failure) && staged.is_empty() => return Ok(Exit::Matched),
+        Some(failure) => return Err(failure),
+        None if state.tally.exit.has_result() => {
+            Destination::commit(all)?;
+            state.tally.close(&[]);
+        }
+        None => {
+            // The rejected lines belong to the results, so they appear if any of those did.
+            let delivered = staged.is_empty() && state.tally.has_results();
+            state.tally.close(&staged);
+            Destination::commit(all.drain(results..).filter(|_| delivered))?;
+        }
+    }
+    Ok(state.tally.exit)
+}
+
+pub(super) fn is_closed_pipe(error: &Error) -> bool {
+    error.io_kind() == Some(io::ErrorKind::BrokenPipe)
+}
+
+impl Work<'_> {
+    fn in_parallel(&self, joint: &Arc<Joint>) {
+        let work = || {
+            while let Some(part) = joint.next_part() {
+                let outcome = self.run(&part);
+                part.finish(outcome);
+            }
+        };
+        // Counting the cores reads several files, which one input should not pay for.
+        let jobs = || self.invocation.flags.jobs.or_else(|| thread::available_parallelism().ok());
+        let jobs = if self.inputs.len() > 1 { jobs().map_or(1, usize::from) } else { 1 };
+        thread::scope(|scope| {
+            for _ in 1..jobs.min(self.inputs.len()) {
+                // If the system gives no more threads, those that there are do all the work.
+                if thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work).is_err() {
+                    break;
+                }
+            }
+            work();
+        });
+    }
+
+    fn run(&self, part: &Part) -> Outcome {
+        let input = self.inputs.get(part.index);
+        let rejected = Arc::new(AtomicUsize::new(0));
+        let options = self.options(part, &rejected);
+        // A thread that died would leave all the others waiting for its turn.
+        let result = catch_unwind(AssertUnwindSafe(|| self.write(&input, &options, part)));
+        let result = result.unwrap_or_else(|_| {
+            let message = "jmatch has a bug, and could not finish this input";
+            Err(Error::new(ErrorKind::Run, Diagnostic::error("internal", message)))
+        });
+        let rejected_lines = rejected.load(Relaxed);
+        let (exit, diagnostics) = match result {
+            Ok(warnings) if rejected_lines > 0 => (Exit::Rejected, warnings),
+            Ok(warnings) => (Exit::Matched, warnings),
+            Err(error) => (Exit::of(&error), [error.warnings(), error.diagnostics()].concat()),
+        };
+        let keeps_output = exit.has_result() || self.task.form().survives_failure;
+        Outcome { name: input.name(), exit, diagnostics, rejected_lines, keeps_output }
+    }
+
+    fn write(
+        &self,
+        input: &Operand,
+        options: &Options,
+        part: &Part,
+    ) -> Result<Vec<Diagnostic>, Error> {
+        let opened = input.open(&self.invocation.flags)?;
+        let run = |outputs: Vec<&mut dyn Write>| {
+            let warnings = self.task.run(opened, options, outputs)?;
+            match self.invocation.messages.deny(&warnings) {
+                Ok(()) => Ok(warnings),
+                Err(denied) => Err(denied.with_warnings(warnings)),
+            }
+        };
+        let Some(out_dir) = &self.out_dir else {
+            let mut writers: Vec<_> = (0..self.results).map(|outlet| part.writer(outlet)).collect();
+            return run(writers.iter_mut().map(|writer| writer as &mut dyn Write).collect());
+        };
+        let target = out_dir.target(input);
+        std::fs::create_dir_all(folder_of(&target))
+            .map_err(|cause| cannot_write(&target.to_string_lossy(), &cause))?;
+        let mut own = OwnFile { destination: Destination::create(&target)?, failure: None };
+        own.destination.put(self.task.form().preamble)?;
+        let result = run(vec![&mut own]);
+        let warnings = own.failure.map_or(result, Err)?;
+        Destination::commit([own.destination])?;
+        Ok(warnings)
+    }
+
+    /// The options of one input, whose messages and rejected lines go to its `part`.
+    fn options(&self, part: &Part, rejected: &Arc<AtomicUsize>) -> Options {
+        let Invocation { flags, messages, .. } = self.invocation;
+        let (messages, [for_debug, for_stop, part]) = (*messages, [(); 3].map(|()| part.clone()));
+        let options = (self.invocation.options())
+            .debug(move |line| for_debug.say(&messages.draw_debug(line)))
+            .interrupt_when(move || for_stop.is_stopped());
+        if !flags.keep_going {
+            return options;
+        }
+        let (rejected, outlet) = (rejected.clone(), flags.rejects.as_ref().map(|_| self.results));
+        options.keep_going(move |reason, lines| {
+            rejected.fetch_add(lines.lines().count().max(1), Relaxed);
+            part.say(&messages.draw(reason));
+            if let Some(outlet) = outlet {
+                // If this fails, the joint stops the run.
+                let _ = part.writer(outlet).write_all(lines.as_bytes());
+            }
+        })
+    }
+}
+
+/// An input's file in `--out-dir`. It keeps the error that names it.
+struct OwnFile {
+    destination: Destination,
+    failure: Option<Error>,
+}
+
+impl Write for OwnFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.destination.put(bytes).map(|()| bytes.len()).map_err(|failure| {
+            self.failure = Some(failure);
+            io::ErrorKind::Other.into()
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
