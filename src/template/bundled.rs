@@ -29,6 +29,7 @@ pub(crate) const ALL: &[(&str, &str)] = files!["templates":
 /// What is there for `$INCLUDE @NAME` alone, and so is not listed.
 const PARTS: &[(&str, &str)] = files!["templates/parts":
     "html-page",
+    "html-table-page",
 ];
 
 /// The text of the bundled template or part `name`, which has no `@`.
