@@ -291,7 +291,6 @@ impl Flags {
             ("--root", self.root.is_some()),
             ("--with-filename", self.with_filename),
             ("--keep-going", self.keep_going),
-            ("--set", !self.variables.is_empty()),
             ("-D", !self.symbols.is_empty()),
             ("--explain", self.explain),
             ("--explain-html", self.explain_html.is_some()),
@@ -302,6 +301,11 @@ impl Flags {
             flags.iter().find(|(_, given)| *given && !applies).map(|(name, _)| (*name, purpose))
         };
         check(&only_jmt, &[Jmt], "running a .jmt template")
+            .or(check(
+                &[("--set", !self.variables.is_empty())],
+                &[Jmt, Jertl],
+                ".jmt templates and jertl",
+            ))
             .or(check(&only_jertl, &[Jertl], "jertl patterns"))
             .or(check(&[("--yaml", self.yaml)], &[Gelatin], "Gelatin grammars"))
             .or(check(&[("--json", self.json)], &[Jmt, Gelatin, Jertl], "running a template"))

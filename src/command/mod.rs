@@ -6,9 +6,11 @@
 mod destination;
 mod exit;
 mod flags;
+mod gel_tree;
 mod help;
 mod inputs;
 mod invocation;
+mod jertl;
 mod jmt;
 mod joint;
 mod messages;
@@ -54,9 +56,9 @@ fn dispatch(invocation: &Invocation) -> Result<Exit, Error> {
     match flags.template_language() {
         _ if flags.dump_template => todo!("dump::run(invocation)"),
 
-        _ if flags.gel_tree || flags.gel_xml => todo!("gel_tree::run(invocation)"),
+        _ if flags.gel_tree || flags.gel_xml => gel_tree::run(invocation),
 
-        Language::Jertl => todo!("jertl::run(invocation)"),
+        Language::Jertl => jertl::run(invocation),
 
         Language::Gelatin => todo!("gelatin::run(invocation)"),
 

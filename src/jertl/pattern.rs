@@ -96,7 +96,7 @@ impl fmt::Debug for Pattern {
 pub struct PatternBuilder {
     name: String,
     operation: Option<Operation>,
-    pub(crate) limits: Limits,
+    limits: Limits,
 }
 
 impl PatternBuilder {

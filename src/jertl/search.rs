@@ -3,7 +3,6 @@
 //! A step reads only what earlier steps left behind. So going back is: lengthen the latest splat
 //! that can still grow, and run the steps after it again.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::Operation;
@@ -135,7 +134,8 @@ impl Search {
     }
 
     /// The pattern text of the furthest step that has failed, for any input so far.
-    pub fn furthest_failure(&self) -> Option<Range<usize>> {
+    #[cfg(feature = "command")]
+    pub fn furthest_failure(&self) -> Option<std::ops::Range<usize>> {
         let (step, key_was_there) = self.state.furthest?;
         let step = &self.program.steps[step];
         Some(match &step.action {

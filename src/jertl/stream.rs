@@ -1,5 +1,6 @@
 //! A pattern run over a stream of JSON values, with a line of JSON for each solution.
 
+use std::io::Write;
 use std::ops::Range;
 
 use super::assembler::Assembler;
@@ -10,31 +11,36 @@ use crate::error::{Diagnostic, Error, ErrorKind, Place};
 use crate::input::Input;
 use crate::limits::Limit;
 use crate::options::Options;
+use crate::output::write_error;
 
-/// Receives the lines of a run.
-pub(crate) trait LineSink {
-    /// `line` ends in its LF.
-    fn line(&mut self, line: &[u8]) -> Result<(), Error>;
-    /// The run is about to wait for input.
-    fn idle(&mut self) -> Result<(), Error>;
+/// About how many bytes are written at a time.
+const BATCH: usize = 64 * 1024;
+
+/// Which solutions to write, and when.
+#[derive(Clone, Copy)]
+pub(crate) struct Delivery {
+    /// Only the first for each value.
+    pub first_only: bool,
+    /// Each as soon as it is found.
+    pub at_once: bool,
 }
 
 impl Pattern {
-    /// Writes the solutions for each value of `input`, or only the first for each, and returns the
-    /// warnings. It is an error if there is no solution at all.
+    /// Writes the solutions for each value of `input`, and returns the warnings. It is an error if
+    /// there is no solution at all.
     pub(crate) fn write_lines(
         &self,
         input: Input<'_>,
         options: &Options,
-        first_only: bool,
-        out: &mut dyn LineSink,
+        delivery: Delivery,
+        out: &mut dyn Write,
     ) -> Result<Vec<Diagnostic>, Error> {
         let mut run = Run {
             reader: Reader::new(input, options)?,
             search: Search::new(self.0.clone(), options.clone()),
             assembler: Assembler::default(),
-            line: Vec::new(),
-            first_only,
+            lines: Vec::new(),
+            delivery,
             solved: false,
             nearest: None,
         };
@@ -51,16 +57,17 @@ struct Run<'a> {
     reader: Reader<'a>,
     search: Search,
     assembler: Assembler,
-    line: Vec<u8>,
-    first_only: bool,
+    /// What has not been written yet.
+    lines: Vec<u8>,
+    delivery: Delivery,
     solved: bool,
     /// While there is no solution: the value that got furthest, and the pattern text that it failed.
     nearest: Option<(Place, Range<usize>)>,
 }
 
 impl Run<'_> {
-    fn all_values(&mut self, out: &mut dyn LineSink) -> Result<(), Error> {
-        while let Some(value) = self.reader.read(&mut || out.idle())? {
+    fn all_values(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        while let Some(value) = self.reader.next().transpose()? {
             self.one_value(value, out).map_err(|error| self.with_input_place(error))?;
             if !self.solved
                 && let Some(at) = self.search.furthest_failure()
@@ -69,25 +76,33 @@ impl Run<'_> {
                 self.nearest = Some((self.reader.place_of_value(), at));
             }
         }
-        if self.solved { Ok(()) } else { Err(self.no_solution()) }
+        if self.solved { self.deliver(out) } else { Err(self.no_solution()) }
     }
 
-    fn one_value(&mut self, value: Value, out: &mut dyn LineSink) -> Result<(), Error> {
+    fn one_value(&mut self, value: Value, out: &mut dyn Write) -> Result<(), Error> {
         self.search.start(value)?;
         while self.search.advance()? {
             let limits = &self.search.options().limits;
             let result = self.search.scope().result(&mut self.assembler, limits)?;
-            self.line.clear();
-            if !write(&result, &mut self.line, limits.get(Limit::Value)) {
+            let most = self.lines.len().saturating_add(limits.get(Limit::Value));
+            if !write(&result, &mut self.lines, most) {
                 return Err(limits.passed(Limit::Value, "a solution is too large"));
             }
-            self.line.push(b'\n');
-            out.line(&self.line)?;
+            self.lines.push(b'\n');
             self.solved = true;
-            if self.first_only {
+            if self.delivery.at_once || self.lines.len() >= BATCH {
+                self.deliver(out)?;
+            }
+            if self.delivery.first_only {
                 break;
             }
         }
+        Ok(())
+    }
+
+    fn deliver(&mut self, out: &mut dyn Write) -> Result<(), Error> {
+        out.write_all(&self.lines).map_err(write_error)?;
+        self.lines.clear();
         Ok(())
     }
 

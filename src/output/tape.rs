@@ -205,7 +205,7 @@ impl<'a> Tape<'a> {
     }
 }
 
-pub(super) fn write_error(cause: std::io::Error) -> Error {
+pub(crate) fn write_error(cause: std::io::Error) -> Error {
     let diagnostic = Diagnostic::error("write", format!("cannot write the output: {cause}"));
     Error::io(ErrorKind::Output, diagnostic, &cause)
 }

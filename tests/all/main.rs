@@ -6,3 +6,7 @@ mod common;
 mod conformance;
 
 mod docs;
+
+mod gel_tree;
+
+mod jertl;

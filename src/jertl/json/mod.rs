@@ -8,4 +8,5 @@ pub(super) mod scalar;
 mod write;
 
 pub use read::Reader;
+#[cfg(feature = "command")]
 pub(super) use write::write;

@@ -16,9 +16,6 @@ use crate::jertl::value::{Repr, Value};
 use crate::limits::{Limit, Limits};
 use crate::options::Options;
 
-/// Called before the reader waits for more input.
-type Idle<'a> = &'a mut dyn FnMut() -> Result<(), Error>;
-
 /// Reads one JSON value after another, as in JSON Lines, and holds only one at a time. It ends
 /// after the first error.
 ///
@@ -83,38 +80,40 @@ impl<'a> Reader<'a> {
     }
 
     /// The next value. It reads no further than to its end.
-    pub(in crate::jertl) fn read(&mut self, idle: Idle<'_>) -> Result<Option<Value>, Error> {
+    fn read(&mut self) -> Result<Option<Value>, Error> {
         self.spots.clear();
-        if self.peek(idle)?.is_none() {
+        if self.peek()?.is_none() {
             return Ok(None);
         }
         self.spots.push(Spot::Held(self.at));
         loop {
-            let complete = self.begin_value(idle)?;
-            if complete && !self.find_next_member(idle)? {
+            let complete = self.begin_value()?;
+            if complete && !self.find_next_member()? {
                 return Ok(Some(self.assembler.finish()));
             }
             if self.assembler.innermost() == Some(Container::Object) {
-                self.key(idle)?;
+                self.key()?;
             }
         }
     }
 
     /// Where the latest value starts.
+    #[cfg(feature = "command")]
     pub(in crate::jertl) fn place_of_value(&self) -> Place {
         self.place_of(self.spots.first().copied().unwrap_or(Spot::Held(self.at)))
     }
 
+    #[cfg(feature = "command")]
     pub(in crate::jertl) fn name(&self) -> &str {
         &self.name
     }
 
     /// Reads a scalar or an empty container and returns true, or else an opening bracket.
     #[inline]
-    fn begin_value(&mut self, idle: Idle<'_>) -> Result<bool, Error> {
-        let value = match self.peek(idle)? {
-            Some(b'[') => return self.open(Container::Array, idle),
-            Some(b'{') => return self.open(Container::Object, idle),
+    fn begin_value(&mut self) -> Result<bool, Error> {
+        let value = match self.peek()? {
+            Some(b'[') => return self.open(Container::Array),
+            Some(b'{') => return self.open(Container::Object),
             Some(b'"') => {
                 scalar::string(&self.chunk.text, &mut self.at).map(|s| Value(Repr::String(s)))
             }
@@ -159,7 +158,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Returns true if the container is empty, and so closed already.
-    fn open(&mut self, container: Container, idle: Idle<'_>) -> Result<bool, Error> {
+    fn open(&mut self, container: Container) -> Result<bool, Error> {
         if self.spots.len() > self.limits.get(Limit::Depth) {
             let diagnostic = self.limits.diagnostic(Limit::Depth, "this JSON is nested too deeply");
             let place = self.place_of(Spot::Held(self.at));
@@ -168,7 +167,7 @@ impl<'a> Reader<'a> {
         self.spots.push(Spot::Held(self.at));
         self.assembler.open(container);
         self.at += 1;
-        let empty = self.peek(idle)? == Some(container.closer());
+        let empty = self.peek()? == Some(container.closer());
         if empty {
             self.close();
         }
@@ -186,9 +185,9 @@ impl<'a> Reader<'a> {
 
     /// Reads closing brackets up to a comma. Returns false if they complete the value.
     #[inline]
-    fn find_next_member(&mut self, idle: Idle<'_>) -> Result<bool, Error> {
+    fn find_next_member(&mut self) -> Result<bool, Error> {
         while let Some(container) = self.assembler.innermost() {
-            match self.peek(idle)? {
+            match self.peek()? {
                 Some(b',') => {
                     self.at += 1;
                     return Ok(true);
@@ -201,13 +200,13 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn key(&mut self, idle: Idle<'_>) -> Result<(), Error> {
-        if self.peek(idle)? != Some(b'"') {
+    fn key(&mut self) -> Result<(), Error> {
+        if self.peek()? != Some(b'"') {
             return Err(self.expected("a key in double quotes"));
         }
         let key = scalar::string(&self.chunk.text, &mut self.at).map_err(|f| self.error(&f))?;
         self.assembler.key(key);
-        if self.peek(idle)? != Some(b':') {
+        if self.peek()? != Some(b':') {
             return Err(self.expected("`:`"));
         }
         self.at += 1;
@@ -216,12 +215,12 @@ impl<'a> Reader<'a> {
 
     /// Skips white space, and returns the byte after it.
     #[inline]
-    fn peek(&mut self, idle: Idle<'_>) -> Result<Option<u8>, Error> {
+    fn peek(&mut self) -> Result<Option<u8>, Error> {
         loop {
             match self.chunk.text.as_bytes().get(self.at).copied() {
                 Some(b' ' | b'\t' | b'\n' | b'\r') => self.at += 1,
                 Some(byte) => return Ok(Some(byte)),
-                None if self.refill(idle)? => {}
+                None if self.refill()? => {}
                 None => return Ok(None),
             }
         }
@@ -229,8 +228,7 @@ impl<'a> Reader<'a> {
 
     /// Replaces the text with the next lines. At the end it keeps the last ones, for messages.
     #[cold]
-    fn refill(&mut self, idle: Idle<'_>) -> Result<bool, Error> {
-        idle()?;
+    fn refill(&mut self) -> Result<bool, Error> {
         let more = self.lines.read(&mut self.chunk);
         if !more.map_err(|error| source_error(error, &self.name, &self.limits))? {
             return Ok(false);
@@ -289,7 +287,7 @@ impl Iterator for Reader<'_> {
         if self.failed {
             return None;
         }
-        let next = self.read(&mut || Ok(()));
+        let next = self.read();
         self.failed = next.is_err();
         next.transpose()
     }
@@ -308,7 +306,7 @@ impl FromStr for Value {
     fn from_str(json: &str) -> Result<Self, Error> {
         let mut reader = Reader::new(json, &Options::new())?;
         let value = reader.next().unwrap_or_else(|| Err(reader.expected("a JSON value")))?;
-        match reader.peek(&mut || Ok(()))? {
+        match reader.peek()? {
             Some(_) => Err(reader.expected("the end of the text")),
             None => Ok(value),
         }
