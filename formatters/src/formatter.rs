@@ -1,5 +1,11 @@
 //! The built-in formatters, by name.
 
+use crate::csv::Csv;
+use crate::html::{Html, Lines, Xhtml};
+use crate::space::{CleanSpace, Trim};
+use crate::stream::Stream;
+use crate::terminal::Terminal;
+use crate::xml::Xml;
 use crate::{Limits, Source};
 
 /// A built-in formatter.
@@ -41,16 +47,17 @@ impl Formatter {
 
     /// The lines that this formatter makes of `input`.
     pub fn apply<'a>(self, input: Box<dyn Source + 'a>, limits: Limits) -> Box<dyn Source + 'a> {
-        todo!()
+        match self {
+            Self::Trim => Stream::boxed(input, Trim),
+            Self::CleanSpace => Stream::boxed(input, CleanSpace),
+            Self::Csv(separator) => Stream::boxed(input, Csv::new(separator)),
+            Self::Xml { keep_space } => Stream::boxed(input, Xml::new(keep_space, limits)),
+            Self::Html => Stream::boxed(input, Html::new(Lines::default(), limits)),
+            Self::Jtidy { clean_space } => {
+                Stream::boxed(input, Html::new(Xhtml::new(clean_space), limits))
+            }
+            Self::Terminal => Stream::boxed(input, Terminal::new(limits.line)),
+            Self::Gel => crate::gel::lines(input, limits),
+        }
     }
-}
-
-/// Whether the start and end tags of this HTML element break the flow of text.
-pub fn is_block_tag(name: &str) -> bool {
-    todo!()
-}
-
-/// Decodes every named and numeric character reference, as in HTML text.
-pub fn decode_entities(text: &str) -> String {
-    todo!()
 }

@@ -2,12 +2,21 @@
 //!
 //! This crate is a part of `jmatch`, which pins its exact version. It has no stable API of its own.
 
+mod csv;
 mod error;
 mod formatter;
 pub mod gel;
+mod html;
+mod references;
 mod source;
+mod space;
+mod stream;
+mod terminal;
+mod xml;
 mod xml_lines;
 
 pub use error::{Error, Limit, Limits};
-pub use formatter::{Formatter, decode_entities, is_block_tag};
+pub use formatter::Formatter;
+pub use html::is_block_tag;
+pub use references::decode_entities;
 pub use source::{Chunk, Cursor, Position, Source, Warning};

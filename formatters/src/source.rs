@@ -160,7 +160,8 @@ impl Cursor {
         }
         self.at = at.after(&chunk.text[from..offset]);
         self.offset = offset;
-        let end = self.next_mark_offset(chunk);
+        // Looking further would cost those dearly who jump about in one huge line.
+        let end = self.next_mark_offset(chunk).min(offset + 1024);
         self.plain_until = offset + plain_length(&chunk.text.as_bytes()[offset..end]);
         self.at
     }

@@ -1,0 +1,182 @@
+//! What html5ever's tree builder builds into.
+
+use std::borrow::Cow;
+use std::cell::{Cell, Ref, RefCell};
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
+use html5ever::tendril::StrTendril;
+use html5ever::tree_builder::{ElementFlags, NodeOrText, QuirksMode, TreeSink};
+use html5ever::{Attribute, QualName};
+
+use super::attributes::{pack, unpack};
+use super::tree::{Child, Element, ElementId, Tree};
+
+pub(super) struct Sink {
+    pub tree: RefCell<Tree>,
+    /// Where in the source the token is that the tree builder is working on.
+    pub token: RefCell<Range<usize>>,
+    pub has_quirks: Cell<bool>,
+    /// The element whose name was asked for last.
+    pub last_named: Cell<ElementId>,
+    /// How often the tree builder has looked at an element, which is where its time goes.
+    pub steps: Cell<u64>,
+    /// How many elements it has made.
+    pub elements: Cell<usize>,
+    /// About how long the tags of the formatting elements among them are.
+    pub formatting_bytes: Cell<usize>,
+    /// The names of the attributes of `html` and `body`, once a second tag has added to them.
+    merged: RefCell<HashMap<ElementId, HashSet<String>>>,
+}
+
+impl Sink {
+    pub fn new() -> Self {
+        let (token, has_quirks, steps, elements, formatting_bytes, merged) = Default::default();
+        let (tree, last_named) = (RefCell::new(Tree::new()), Cell::new(ElementId::DOCUMENT));
+        Self { tree, token, has_quirks, last_named, steps, elements, formatting_bytes, merged }
+    }
+
+    #[inline]
+    pub fn count_steps(&self, steps: usize) {
+        self.steps.set(self.steps.get().saturating_add(steps as u64));
+    }
+
+    fn child(&self, child: NodeOrText<ElementId>) -> Child {
+        let token = self.token.borrow().clone();
+        match child {
+            NodeOrText::AppendText(text) => Child::Text(token.start, text),
+            NodeOrText::AppendNode(ElementId::COMMENT) => Child::Comment(token),
+            NodeOrText::AppendNode(id) => {
+                self.tree.borrow_mut().detach(id);
+                Child::Element(id)
+            }
+        }
+    }
+}
+
+/// The name as it is written, such as `xlink:href`.
+fn full_name(name: &QualName) -> Cow<'_, str> {
+    match name.prefix.as_deref() {
+        None | Some("") => Cow::Borrowed(&name.local),
+        Some(prefix) => format!("{prefix}:{}", &*name.local).into(),
+    }
+}
+
+impl TreeSink for Sink {
+    type Handle = ElementId;
+    type Output = Tree;
+    type ElemName<'a> = Ref<'a, QualName>;
+
+    fn finish(self) -> Tree {
+        self.tree.into_inner()
+    }
+
+    fn get_document(&self) -> ElementId {
+        ElementId::DOCUMENT
+    }
+
+    #[inline]
+    fn elem_name<'a>(&'a self, id: &'a ElementId) -> Ref<'a, QualName> {
+        self.count_steps(1);
+        self.last_named.set(*id);
+        Ref::map(self.tree.borrow(), |tree| &tree[*id].qualified_name)
+    }
+
+    #[inline]
+    fn same_node(&self, one: &ElementId, other: &ElementId) -> bool {
+        self.count_steps(1);
+        one == other
+    }
+
+    fn create_element(&self, name: QualName, list: Vec<Attribute>, is: ElementFlags) -> ElementId {
+        let mut tree = self.tree.borrow_mut();
+        let id = tree.names.exact(&name.local);
+        let mut element = Element::new(name, id, self.token.borrow().start);
+        element.holds_html = is.mathml_annotation_xml_integration_point;
+        for attribute in list {
+            pack(&full_name(&attribute.name), &attribute.value, &mut element.attributes);
+        }
+        self.elements.update(|count| count + 1);
+        if tree.names[id].is_formatting {
+            let tags = "<></>".len() + 2 * tree.names[id].text.len() + element.attributes.len();
+            self.formatting_bytes.update(|bytes| bytes.saturating_add(tags));
+        }
+        tree.create(element)
+    }
+
+    fn create_comment(&self, _: StrTendril) -> ElementId {
+        ElementId::COMMENT
+    }
+
+    fn create_pi(&self, _: StrTendril, _: StrTendril) -> ElementId {
+        ElementId::COMMENT
+    }
+
+    fn append(&self, parent: &ElementId, child: NodeOrText<ElementId>) {
+        let child = self.child(child);
+        self.tree.borrow_mut().append(*parent, child);
+    }
+
+    fn append_before_sibling(&self, sibling: &ElementId, child: NodeOrText<ElementId>) {
+        let child = self.child(child);
+        let mut tree = self.tree.borrow_mut();
+        if let Some((parent, index)) = tree.place_of(*sibling) {
+            tree.insert(parent, index, child);
+        }
+    }
+
+    fn append_based_on_parent_node(
+        &self,
+        table: &ElementId,
+        around: &ElementId,
+        child: NodeOrText<ElementId>,
+    ) {
+        if self.tree.borrow()[*table].parent.is_some() {
+            self.append_before_sibling(table, child);
+        } else {
+            self.append(around, child);
+        }
+    }
+
+    fn remove_from_parent(&self, id: &ElementId) {
+        self.tree.borrow_mut().detach(*id);
+    }
+
+    fn reparent_children(&self, from: &ElementId, to: &ElementId) {
+        let mut tree = self.tree.borrow_mut();
+        for child in std::mem::take(&mut tree[*from].children) {
+            tree.append(*to, child);
+        }
+    }
+
+    fn add_attrs_if_missing(&self, id: &ElementId, list: Vec<Attribute>) {
+        let (mut tree, mut merged) = (self.tree.borrow_mut(), self.merged.borrow_mut());
+        let packed = &mut tree[*id].attributes;
+        let known =
+            merged.entry(*id).or_insert_with(|| unpack(packed).map(|a| a.0.into()).collect());
+        for attribute in list.iter().filter(|a| known.insert(a.name.local.to_string())) {
+            pack(&attribute.name.local, &attribute.value, packed);
+        }
+    }
+
+    /// What a `template` holds is written as its children.
+    fn get_template_contents(&self, id: &ElementId) -> ElementId {
+        *id
+    }
+
+    fn is_mathml_annotation_xml_integration_point(&self, id: &ElementId) -> bool {
+        self.tree.borrow()[*id].holds_html
+    }
+
+    fn allow_declarative_shadow_roots(&self, _: &ElementId) -> bool {
+        false
+    }
+
+    fn set_quirks_mode(&self, mode: QuirksMode) {
+        self.has_quirks.set(mode == QuirksMode::Quirks);
+    }
+
+    fn append_doctype_to_document(&self, _: StrTendril, _: StrTendril, _: StrTendril) {}
+
+    fn parse_error(&self, _: Cow<'static, str>) {}
+}

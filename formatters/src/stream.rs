@@ -1,0 +1,155 @@
+//! What the streaming formatters share: when to read, when to hand over, and how to fail.
+
+use crate::source::BATCH;
+use crate::{Chunk, Cursor, Error, Limit, Position, Source, Warning};
+
+/// The part of a source that has been read and not yet used. It ends with a whole line.
+pub(crate) struct Window<'a> {
+    source: Box<dyn Source + 'a>,
+    pub chunk: Chunk,
+    pub cursor: Cursor,
+    /// How much of the chunk has been used.
+    pub offset: usize,
+    /// The bytes before the chunk.
+    pub discarded: usize,
+    /// Whether the source has no more.
+    pub ended: bool,
+}
+
+impl<'a> Window<'a> {
+    pub fn new(source: Box<dyn Source + 'a>) -> Self {
+        let (chunk, cursor) = Default::default();
+        Self { source, chunk, cursor, offset: 0, discarded: 0, ended: false }
+    }
+
+    /// The text that has not been used.
+    #[inline]
+    pub fn rest(&self) -> &str {
+        &self.chunk.text[self.offset..]
+    }
+
+    /// Where [`Self::rest`] came from.
+    #[inline]
+    pub fn position(&mut self) -> Position {
+        self.cursor.position_at(&self.chunk, self.offset)
+    }
+
+    /// The next line without its LF, and where it came from.
+    #[inline]
+    pub fn next_line(&mut self) -> Option<(&str, Position)> {
+        let length = memchr::memchr(b'\n', self.rest().as_bytes())?;
+        let (start, from) = (self.offset, self.position());
+        self.offset += length + 1;
+        Some((&self.chunk.text[start..start + length], from))
+    }
+
+    /// Adds `range` of the chunk to `into`, with its places.
+    #[inline]
+    pub fn copy(&mut self, range: std::ops::Range<usize>, into: &mut Chunk) {
+        let from = self.cursor.position_at(&self.chunk, range.start);
+        if range.end <= self.cursor.next_mark_offset(&self.chunk) {
+            into.mark(from);
+            into.text.push_str(&self.chunk.text[range]);
+        } else {
+            into.copy(&self.chunk, range, from);
+        }
+    }
+
+    /// Forgets what has been used, and waits for more lines or the end.
+    pub fn fill(&mut self) -> Result<(), Error> {
+        if self.offset > 0 {
+            self.chunk.discard(self.offset);
+            self.discarded += std::mem::take(&mut self.offset);
+            self.cursor = Cursor::default();
+        }
+        self.ended = !self.source.read(&mut self.chunk)?;
+        Ok(())
+    }
+
+    pub fn take_warnings(&mut self, into: &mut Vec<Warning>) {
+        self.source.take_warnings(into);
+    }
+}
+
+/// Whether a call of [`Format::step`] got anywhere.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Progress {
+    Made,
+    /// It needs more input. If there is none, all is done.
+    Starved,
+}
+
+/// A formatter that works through its input in small steps.
+pub(crate) trait Format {
+    /// Uses a little of `input`. It may leave a line of `into` unfinished, unless it is starved.
+    fn step(&mut self, input: &mut Window, into: &mut Chunk) -> Result<Progress, Error>;
+
+    /// The warning that has come up since the last call, if any.
+    fn take_warning(&mut self) -> Option<Warning> {
+        None
+    }
+}
+
+/// Makes a [`Source`] of a [`Format`].
+pub(crate) struct Stream<'a, F> {
+    input: Window<'a>,
+    format: F,
+    state: State,
+}
+
+enum State {
+    Running,
+    /// The lines before an error go first, so that the caller sees the same however the input was
+    /// cut into reads.
+    Failing(Error),
+    Over,
+}
+
+impl<'a, F: Format + 'a> Stream<'a, F> {
+    pub fn boxed(source: Box<dyn Source + 'a>, format: F) -> Box<dyn Source + 'a> {
+        Box::new(Self { input: Window::new(source), format, state: State::Running })
+    }
+
+    fn run(&mut self, into: &mut Chunk) -> Result<(), Error> {
+        let start = into.text.len();
+        while into.text.len() - start < BATCH || !into.text.ends_with('\n') {
+            if self.format.step(&mut self.input, into)? == Progress::Starved {
+                if self.input.ended || into.text.len() > start {
+                    break;
+                }
+                self.input.fill()?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<'a, F: Format + 'a> Source for Stream<'a, F> {
+    fn read(&mut self, into: &mut Chunk) -> Result<bool, Error> {
+        let start = into.text.len();
+        if let State::Running = self.state
+            && let Err(error) = self.run(into)
+        {
+            into.truncate(into.text[start..].rfind('\n').map_or(start, |end| start + end + 1));
+            self.state = State::Failing(error);
+        }
+        if into.text.len() > start {
+            return Ok(true);
+        }
+        match std::mem::replace(&mut self.state, State::Over) {
+            State::Failing(error) => Err(error),
+            State::Running | State::Over => Ok(false),
+        }
+    }
+
+    fn take_warnings(&mut self, into: &mut Vec<Warning>) {
+        self.input.take_warnings(into);
+        into.extend(self.format.take_warning());
+    }
+}
+
+/// Fails if `amount` is more than `most`, the value of `limit`.
+#[inline]
+pub(crate) fn check(limit: Limit, amount: usize, most: usize, at: Position) -> Result<(), Error> {
+    if amount > most { Err(Error::Limit { limit, at }) } else { Ok(()) }
+}
