@@ -93,13 +93,16 @@ impl<'t> Builder<'t> {
     pub fn take(&mut self, token: &Token, tokens: &mut Tokenizer) -> Result<bool, Limit> {
         let (current, was_foreign) = (self.current, self.is_foreign);
         self.tree()[current].span.end = token.span.start;
-        *self.inner.sink.token.get_mut() = token.span.clone();
+        self.inner.sink.token = token.span.clone();
         let written = &self.source[token.span.clone()];
         let mut is_settled = false;
         match token.what {
             What::Start(tag) => is_settled = self.start_tag(tag, token, tokens)?,
             What::End(name) => is_settled = self.end_tag(name),
-            What::Text(kind) => self.text(&decode(written, kind), kind)?,
+            What::Text(kind) => {
+                self.inner.sink.text_start = token.span.start;
+                self.text(&decode(written, kind), kind)?;
+            }
             What::Comment => drop(self.give(theirs::CommentToken(StrTendril::new()))),
             What::Doctype => drop(self.give(theirs::DoctypeToken(doctype(fitting(written)?)))),
         }
@@ -115,7 +118,7 @@ impl<'t> Builder<'t> {
     pub fn finish(mut self) -> Document {
         let (current, end) = (self.current, self.source.trim_ascii_end().len());
         self.tree()[current].span.end = end;
-        *self.inner.sink.token.get_mut() = end..end;
+        self.inner.sink.token = end..end;
         let _ = self.give(theirs::EOFToken);
         self.inner.sink.finish().finish()
     }

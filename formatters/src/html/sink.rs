@@ -15,7 +15,9 @@ use super::tree::{Child, Element, ElementId, Tree};
 pub(super) struct Sink {
     pub tree: RefCell<Tree>,
     /// Where in the source the token is that the tree builder is working on.
-    pub token: RefCell<Range<usize>>,
+    pub token: Range<usize>,
+    /// Where the last text starts. In a table, text is inserted only when the next tag has come.
+    pub text_start: usize,
     pub has_quirks: Cell<bool>,
     /// The element whose name was asked for last.
     pub last_named: Cell<ElementId>,
@@ -33,7 +35,17 @@ impl Sink {
     pub fn new() -> Self {
         let (token, has_quirks, steps, elements, formatting_bytes, merged) = Default::default();
         let (tree, last_named) = (RefCell::new(Tree::new()), Cell::new(ElementId::DOCUMENT));
-        Self { tree, token, has_quirks, last_named, steps, elements, formatting_bytes, merged }
+        Self {
+            tree,
+            token,
+            text_start: 0,
+            has_quirks,
+            last_named,
+            steps,
+            elements,
+            formatting_bytes,
+            merged,
+        }
     }
 
     #[inline]
@@ -42,10 +54,9 @@ impl Sink {
     }
 
     fn child(&self, child: NodeOrText<ElementId>) -> Child {
-        let token = self.token.borrow().clone();
         match child {
-            NodeOrText::AppendText(text) => Child::Text(token.start, text),
-            NodeOrText::AppendNode(ElementId::COMMENT) => Child::Comment(token),
+            NodeOrText::AppendText(text) => Child::Text(self.text_start, text),
+            NodeOrText::AppendNode(ElementId::COMMENT) => Child::Comment(self.token.clone()),
             NodeOrText::AppendNode(id) => {
                 self.tree.borrow_mut().detach(id);
                 Child::Element(id)
@@ -91,7 +102,7 @@ impl TreeSink for Sink {
     fn create_element(&self, name: QualName, list: Vec<Attribute>, is: ElementFlags) -> ElementId {
         let mut tree = self.tree.borrow_mut();
         let id = tree.names.exact(&name.local);
-        let mut element = Element::new(name, id, self.token.borrow().start);
+        let mut element = Element::new(name, id, self.token.start);
         element.holds_html = is.mathml_annotation_xml_integration_point;
         for attribute in list {
             pack(&full_name(&attribute.name), &attribute.value, &mut element.attributes);

@@ -161,7 +161,7 @@ impl<L: Layout> Writer<L> {
         let skipped = match entry {
             _ if self.is_after_word => 0,
             Entry::WrittenText(_) => written.len() - unindented.len(),
-            _ => indent(&source.text[offset..], written.len() - unindented.len()),
+            _ => source.text[offset..].bytes().take_while(u8::is_ascii_whitespace).count(),
         };
         let from = self.places.at(source, offset + skipped);
         let words = unindented.trim_ascii_end();
@@ -240,11 +240,6 @@ fn text_of<'t>(entry: Entry<'t>, offset: usize, source: &'t Chunk) -> &'t str {
 #[inline]
 fn decoded<'t>(entry: Entry, text: &'t str) -> Cow<'t, str> {
     if let Entry::WrittenText(_) = entry { decode(text, Kind::Data) } else { text.into() }
-}
-
-/// How much white space `source` starts with, up to `most`.
-fn indent(source: &str, most: usize) -> usize {
-    source.bytes().take(most).take_while(u8::is_ascii_whitespace).count()
 }
 
 /// Whether there is nothing to decode, and no white space but single spaces.

@@ -1,0 +1,10 @@
+//! The tests of the formatters, as one program.
+
+mod browser;
+mod common;
+mod csv;
+mod html;
+mod promises;
+mod properties;
+mod text;
+mod xml;
