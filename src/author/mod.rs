@@ -1,1 +1,5 @@
 //! Tools for the author of a template: dump, infer, coverage and explain.
+
+pub(crate) mod coverage;
+
+pub(crate) mod explain;

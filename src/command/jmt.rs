@@ -4,22 +4,41 @@ use std::io::Write;
 
 use super::{Exit, Form, Invocation, Task};
 use crate::Template;
+use crate::engine::trace::Trace;
 use crate::error::{Diagnostic, Error};
 use crate::input::Input;
 use crate::options::Options;
 use crate::output::{Format, Layout, Syntax};
+use crate::template::tree::Tree;
 
 pub(super) fn run(invocation: &Invocation) -> Result<Exit, Error> {
-    let (template, format) = (invocation.template()?, invocation.flags.format());
-    let layout = Layout::new(&template.program().shape, &format)?;
-    invocation.messages.warn(layout.warnings())?;
-    invocation.run_each(&Matching { template, format, layout })
+    invocation.run_each(&Matching::new(invocation)?)
 }
 
-struct Matching {
+pub(super) struct Matching {
     template: Template,
     format: Format,
     layout: Layout,
+}
+
+impl Matching {
+    pub fn new(invocation: &Invocation) -> Result<Self, Error> {
+        let (template, format) = (invocation.template()?, invocation.flags.format());
+        let layout = Layout::new(&template.program().shape, &format)?;
+        invocation.messages.warn(layout.warnings())?;
+        Ok(Self { template, format, layout })
+    }
+
+    pub fn tree(&self) -> &Tree {
+        &self.template.program().tree
+    }
+
+    /// Records a run. Its result is written to nowhere, so that it ends as a plain run would.
+    pub fn trace(&self, input: Input<'_>, options: &Options) -> Trace {
+        let mut nowhere = std::io::sink();
+        let mut sink = self.layout.part(input.name(), vec![&mut nowhere]);
+        self.template.program().trace(input, options, &mut *sink)
+    }
 }
 
 impl Task for Matching {

@@ -3,8 +3,10 @@
 //! Each kind of work is a module with a function `run`, which [`dispatch`] picks. Most of them make
 //! a [`Task`] and hand it to [`Invocation::run_each`], as `jmt` does.
 
+mod check;
 mod destination;
 mod exit;
+mod explain;
 mod flags;
 mod gel_tree;
 mod help;
@@ -62,9 +64,9 @@ fn dispatch(invocation: &Invocation) -> Result<Exit, Error> {
 
         Language::Gelatin => todo!("gelatin::run(invocation)"),
 
-        Language::Jmt if flags.check => todo!("check::run(invocation)"),
+        Language::Jmt if flags.check => check::run(invocation),
 
-        Language::Jmt if explains => todo!("explain::run(invocation)"),
+        Language::Jmt if explains => explain::run(invocation),
 
         Language::Jmt => jmt::run(invocation),
     }

@@ -1,5 +1,7 @@
 //! Collects a template's faults, and gives each its places once the template has been read.
 
+use rustc_hash::FxHashSet;
+
 use super::tree::{File, Span};
 use crate::error::{Diagnostic, Error, ErrorKind, Place, Role};
 use crate::limits::{Limit, Limits};
@@ -11,7 +13,7 @@ pub(super) const MAX_SHOWN: usize = 100;
 const MAX_NESTING: usize = 1000;
 
 /// An error or warning whose places are still spans.
-pub(super) struct Fault {
+pub(crate) struct Fault {
     diagnostic: Diagnostic,
     at: Span,
     label: String,
@@ -19,7 +21,7 @@ pub(super) struct Fault {
 }
 
 impl Fault {
-    pub fn new(diagnostic: Diagnostic, at: Span) -> Self {
+    fn new(diagnostic: Diagnostic, at: Span) -> Self {
         Self { diagnostic, at, label: String::new(), related: Vec::new() }
     }
 
@@ -43,7 +45,7 @@ impl Fault {
     }
 
     /// The diagnostic with its places: the main one, the includes that lead to it, and the rest.
-    pub fn locate(self, files: &[File]) -> Diagnostic {
+    fn locate(self, files: &[File]) -> Diagnostic {
         const INNERMOST: usize = 4;
         let place = |role, at: Span, label: &str| {
             let file = &files[at.file as usize];
@@ -130,19 +132,45 @@ impl Faults {
             return Some(Error::new(ErrorKind::Limit, limit.locate(files)));
         }
         self.kept.truncate(MAX_SHOWN);
-        self.kept.sort_by_cached_key(|fault| {
-            let mut path: Vec<u32> = includes(files, fault.at).map(|at| at.start).collect();
-            path.reverse();
-            path.push(fault.at.start);
-            path
-        });
-        let mut diagnostics: Vec<_> = self.kept.into_iter().map(|f| f.locate(files)).collect();
-        let last = diagnostics.last_mut()?;
-        if self.count > MAX_SHOWN {
-            last.notes.push(format!("{} more errors are not shown", self.count - MAX_SHOWN));
-        }
-        Some(Error::several(ErrorKind::Template, diagnostics))
+        let diagnostics = in_order(self.kept, self.count, "errors", files);
+        (!diagnostics.is_empty()).then(|| Error::several(ErrorKind::Template, diagnostics))
     }
+}
+
+/// Warnings about the commands of a tree.
+#[derive(Default)]
+pub(crate) struct Warnings(Vec<Fault>);
+
+impl Warnings {
+    pub fn add(&mut self, code: &'static str, at: Span, message: impl Into<String>) -> &mut Fault {
+        self.0.push(Fault::new(Diagnostic::warning(code, message), at));
+        self.0.last_mut().expect("one was just added")
+    }
+
+    /// In the order of their lines, and once each, also if their file is included twice.
+    pub fn locate(mut self, files: &[File]) -> Vec<Diagnostic> {
+        let mut seen = FxHashSet::default();
+        self.0.retain(|Fault { diagnostic, at, .. }| {
+            seen.insert((diagnostic.code, &files[at.file as usize].name, at.start))
+        });
+        in_order(self.0, seen.len(), "warnings", files)
+    }
+}
+
+/// The first of `count` faults, which a note calls `things`, in the order of their lines.
+fn in_order(mut faults: Vec<Fault>, count: usize, things: &str, files: &[File]) -> Vec<Diagnostic> {
+    faults.sort_by_cached_key(|fault| {
+        let mut path: Vec<u32> = includes(files, fault.at).map(|at| at.start).collect();
+        path.reverse();
+        path.push(fault.at.start);
+        path
+    });
+    faults.truncate(MAX_SHOWN);
+    let mut diagnostics: Vec<_> = faults.into_iter().map(|fault| fault.locate(files)).collect();
+    if let Some(last) = diagnostics.last_mut().filter(|_| count > MAX_SHOWN) {
+        last.notes.push(format!("{} more {things} are not shown", count - MAX_SHOWN));
+    }
+    diagnostics
 }
 
 /// `text` in backticks, cut short if it is long.

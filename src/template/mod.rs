@@ -3,6 +3,7 @@
 pub(crate) mod bundled;
 mod commands;
 mod faults;
+mod lint;
 mod load;
 mod markers;
 mod names;
@@ -13,6 +14,7 @@ mod tags;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tree;
+mod walk;
 mod words;
 
 use std::path::PathBuf;
@@ -23,6 +25,8 @@ use crate::functions::{CallbackError, Functions};
 use crate::limits::Limits;
 use tree::{CustomFormatter, Tree};
 
+pub(crate) use faults::Warnings;
+pub(crate) use lint::lint;
 pub(crate) use markers::write_literal;
 pub(crate) use names::is_name;
 
@@ -99,9 +103,4 @@ pub(crate) fn parse(
         Some(error) => Err(error.with_warnings(warnings)),
         None => Ok((Tree { files, body, definitions }, warnings)),
     }
-}
-
-/// The warnings of `--check` that need no input. `preset` are the variables set before the run.
-pub(crate) fn lint(tree: &Tree, preset: &[&str]) -> Vec<Diagnostic> {
-    todo!()
 }

@@ -359,14 +359,3 @@ impl Tags<'_> {
 pub(super) fn count(text: &str) -> Option<u64> {
     text.bytes().all(|byte| byte.is_ascii_digit()).then(|| text.parse().ok())?
 }
-
-/// Each match tag of `items`, from left to right, also those inside `«?…»`.
-pub(super) fn each_tag<'a>(items: &'a [Item], visit: &mut impl FnMut(Span, &'a Tag)) {
-    for item in items {
-        match &item.kind {
-            ItemKind::Text(_) => {}
-            ItemKind::Tag(tag) => visit(item.at, tag),
-            ItemKind::Optional(items) => each_tag(items, visit),
-        }
-    }
-}
