@@ -10,3 +10,7 @@ mod docs;
 mod gel_tree;
 
 mod jertl;
+
+mod output;
+
+mod read_back;

@@ -1,0 +1,133 @@
+//! The output formats through the library: warnings, streaming, deep results and failing writers.
+
+use std::cell::Cell;
+use std::io::{self, Read, Write};
+
+use jmatch::{Diagnostic, ErrorKind, Format, Input, Limit, Options, Template};
+
+const TEAMS: &str = "LOOP\nBLOCK team\nML Team «@name»\nLOOP\nBLOCK player\nML - «/name»\n\
+                     REPEATED ML   «/role»\nENDBLOCK\nENDLOOP\nOPT ML Total «/total»\nENDBLOCK\nENDLOOP";
+
+fn written(template: &str, input: &str, format: Format) -> (String, Vec<Diagnostic>) {
+    let mut bytes = Vec::new();
+    let warnings = Template::new(template).unwrap().write(input, &format, &mut bytes).unwrap();
+    (String::from_utf8(bytes).unwrap(), warnings)
+}
+
+fn messages(warnings: &[Diagnostic]) -> Vec<&str> {
+    warnings.iter().map(Diagnostic::message).collect()
+}
+
+fn all_formats(row: &str) -> [Format; 6] {
+    let (csv_rows, json_rows) = (Format::csv().rows(row), Format::json().rows(row));
+    [Format::xml(), Format::csv(), Format::json(), Format::json_lines(), csv_rows, json_rows]
+}
+
+#[test]
+fn rows_get_the_fields_of_their_ancestors_even_later_ones() {
+    let input = "Team red\n- p1\n  goal\n  lead\n- p2\nTotal 2\nTeam blue\n- p3\n";
+    let (csv, warnings) = written(TEAMS, input, Format::csv().rows("player"));
+    let rows = "team.name,total,player.name,role\nred,2,p1,\"goal\nlead\"\nred,2,p2,\nblue,,p3,\n";
+    assert_eq!((&*csv, warnings), (rows, vec![]));
+}
+
+#[test]
+fn what_a_format_drops_is_counted() {
+    let template =
+        "LOOP\nBLOCK row\nML «@id» «/a»«? «/b:[a-z]»» «/c:\\d»\nENDBLOCK\nENDLOOP\nML = «/»";
+    let (csv, warnings) = written(template, "1 x y 7\n2 @x 8\n= rest\n", Format::csv());
+    assert_eq!(csv, "x,y,7\n'@x,8\n");
+    let codes: Vec<_> = warnings.iter().map(Diagnostic::code).collect();
+    assert_eq!(codes, ["dropped-attributes", "dropped-text", "shifted-columns", "formula-guard"]);
+    assert_eq!(messages(&warnings)[0], "`--csv` dropped 2 attributes: `id`");
+
+    let (_, warnings) = written(template, "= rest\n", Format::json_lines());
+    assert_eq!(messages(&warnings), ["`--jsonl` dropped 1 piece of text directly in the root"]);
+}
+
+#[test]
+fn a_format_that_cannot_be_written_is_refused_before_the_run() {
+    let template = Template::new(TEAMS).unwrap();
+    let formats = [
+        Format::xml().rows("team"),
+        Format::xml().root("a b"),
+        Format::csv().delimiter('"'),
+        Format::csv().rows("teams"),
+    ];
+    for format in formats {
+        let error = template.write("no fit", &format, io::sink()).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Usage, "{format:?}");
+    }
+    let error = template.write_split("", &Options::new(), &Format::xml(), &mut [io::sink(); 2]);
+    assert_eq!(error.unwrap_err().kind(), ErrorKind::Usage);
+}
+
+#[test]
+fn deep_results_are_written_and_dropped_in_every_format() {
+    const DEPTH: usize = 75_000;
+    // The attribute comes after the children, so every start tag and key has to wait.
+    let template = "DEFTEMPLATE nest\nBLOCK n\nML (\nOPT CALLTEMPLATE nest\nML )«@id»\nENDBLOCK\n\
+                    ENDTEMPLATE\nCALLTEMPLATE nest";
+    let input = "(\n".repeat(DEPTH) + &")7\n".repeat(DEPTH);
+    let document = Template::new(template).unwrap().parse(&*input).unwrap();
+    let nested = std::iter::successors(document.root().child("n"), |element| element.child("n"));
+    assert_eq!(nested.count(), DEPTH);
+    for format in all_formats("n") {
+        let text = document.render(&format).unwrap();
+        let kept = if format == Format::csv() { 0 } else { DEPTH };
+        assert_eq!(text.matches('7').count(), kept, "{format:?}");
+        assert!(text.len() < 1000 * DEPTH, "{format:?}");
+    }
+}
+
+/// Counts the bytes that pass in either direction.
+struct Counted<'a, T>(T, &'a Cell<usize>);
+
+impl<T: Read> Read for Counted<'_, T> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|count| self.1.set(self.1.get() + count))
+    }
+}
+
+/// Notes how much had been read at its first write.
+impl Write for Counted<'_, Option<usize>> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.get_or_insert(self.1.get());
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn every_format_starts_to_write_long_before_the_input_ends() {
+    let template = Template::new(TEAMS).unwrap();
+    let input = format!("Team red\n- {}\n", "p".repeat(1000)).repeat(4000);
+    for format in all_formats("player") {
+        let read = Cell::new(0);
+        let mut writer = Counted(None, &read);
+        let reader = Input::reader(Counted(input.as_bytes(), &read));
+        template.write(reader, &format, &mut writer).unwrap();
+        assert!(writer.0.unwrap() < input.len() / 2, "{format:?}");
+    }
+}
+
+#[test]
+fn a_failing_writer_is_an_error_in_every_format() {
+    let template = Template::new(TEAMS).unwrap();
+    for format in all_formats("player") {
+        let error = template.write("Team red\n- p1\n", &format, &mut [0; 2][..]).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Output);
+        assert_eq!(error.io_kind(), Some(io::ErrorKind::WriteZero));
+    }
+}
+
+#[test]
+fn a_builders_limit_holds_for_runs_unless_their_options_change_it() {
+    let template = Template::builder().limit(Limit::Line, 4).build("ML «/»").unwrap();
+    assert_eq!(template.parse("too long\n").unwrap_err().kind(), ErrorKind::Limit);
+    let document = template.parse_with("too long\n", &Options::new().limit(Limit::Line, 40));
+    assert_eq!(document.unwrap().root().text(), "too long");
+}
