@@ -31,6 +31,8 @@ mod report;
 #[doc(hidden)]
 pub mod command;
 
+#[doc(hidden)]
+pub use api::bindings;
 pub use api::{Builder, Template};
 pub use error::{Diagnostic, Error, ErrorKind, Level, Place, Role};
 pub use functions::CallbackError;

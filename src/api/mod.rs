@@ -1,5 +1,7 @@
 //! The way in for Rust programs: compile a template once, then run it on any number of inputs.
 
+#[doc(hidden)]
+pub mod bindings;
 mod builder;
 
 use std::borrow::Cow;
@@ -189,3 +191,8 @@ impl fmt::Debug for Template {
         f.debug_struct("Template").field("name", name).finish_non_exhaustive()
     }
 }
+
+/// Runs the examples of the library's page.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/rust.md")]
+struct Manual;

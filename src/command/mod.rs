@@ -48,6 +48,15 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
     dispatch(&invocation).unwrap_or_else(|error| invocation.messages.fail(&error)).code()
 }
 
+/// Like [`main`], in a process that runs another program, such as Python. `launcher` is the program
+/// and the first arguments that start this command again.
+#[cfg_attr(not(feature = "js"), allow(unused_variables, reason = "only scripts run in children"))]
+pub fn main_with_launcher(arguments: Vec<OsString>, launcher: Vec<OsString>) -> u8 {
+    #[cfg(feature = "js")]
+    scripts::set_launcher(launcher);
+    main(arguments)
+}
+
 fn dispatch(invocation: &Invocation) -> Result<Exit, Error> {
     let flags = &invocation.flags;
     if let Some(text) = help::requested_text(flags)? {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::cells::Cells;
 use super::csv::CsvSink;
 use super::json::JsonSink;
-use super::rows::{Columns, CsvRows, JsonRows, RowSink};
+use super::rows::{Column, Columns, CsvRows, JsonRows, RowSink};
 use super::tape::{Snippet, Tape};
 use super::xml::{self, XmlSink};
 use super::{Format, Sink, Syntax};
@@ -53,6 +53,11 @@ impl Layout {
     /// What each writer gets once, before any record: the byte order mark and the header.
     pub fn preamble(&self) -> &[u8] {
         &self.preamble
+    }
+
+    /// The columns, if the format is flat rows.
+    pub fn columns(&self) -> Option<&[Column]> {
+        self.rows.as_ref().map(|rows| &*rows.columns)
     }
 
     /// The warnings that hold whatever the input.

@@ -8,7 +8,8 @@ pub(crate) mod escape;
 mod format;
 mod json;
 mod layout;
-pub(crate) mod rows;
+mod rows;
+pub(crate) mod schema;
 mod tape;
 mod xml;
 

@@ -1,0 +1,34 @@
+"""Gets structured data out of computer-generated text, with templates that look like the text.
+
+>>> import jmatch
+>>> jmatch.Template("REPEATED ML - «/item»").parse("- nuts\\n- bolts\\n")
+{'item': ['nuts', 'bolts']}
+"""
+
+from jmatch._errors import (
+    AmbiguousError,
+    Error,
+    InputError,
+    JmatchWarning,
+    LimitError,
+    NoMatchError,
+    RunError,
+    TemplateError,
+    UsageError,
+)
+from jmatch._native import VERSION
+from jmatch._template import Template
+
+__version__ = VERSION
+__all__ = [
+    "AmbiguousError",
+    "Error",
+    "InputError",
+    "JmatchWarning",
+    "LimitError",
+    "NoMatchError",
+    "RunError",
+    "Template",
+    "TemplateError",
+    "UsageError",
+]

@@ -1,0 +1,132 @@
+//! The tuples of `jmatch._requests`, in the library's terms.
+
+use std::io::{self, Read};
+use std::path::PathBuf;
+
+use jmatch::{Format, Input, Options, bindings};
+use pyo3::prelude::*;
+use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
+
+use crate::{call, errors};
+
+/// One input, and how to run on it.
+#[derive(FromPyObject)]
+pub struct Run {
+    pub content: Content,
+    name: Option<String>,
+    encoding: Option<String>,
+    variables: Vec<(String, String)>,
+    debug: Option<Py<PyAny>>,
+    reject: Option<Py<PyAny>>,
+}
+
+pub enum Content {
+    Text(PyBackedStr),
+    Bytes(PyBackedBytes),
+    Path(PathBuf),
+    /// Gets a size, and returns at most that many bytes.
+    Read(Py<PyAny>),
+}
+
+impl FromPyObject<'_, '_> for Content {
+    type Error = PyErr;
+
+    fn extract(content: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        Ok(if content.is_instance_of::<pyo3::types::PyString>() {
+            Self::Text(content.extract()?)
+        } else if content.is_instance_of::<pyo3::types::PyBytes>() {
+            Self::Bytes(content.extract()?)
+        } else if content.hasattr("__fspath__")? {
+            Self::Path(content.extract()?)
+        } else {
+            Self::Read(content.to_owned().unbind())
+        })
+    }
+}
+
+impl Run {
+    /// The input. A Python file is read on the thread that reads the input.
+    pub fn input(&self) -> Input<'_> {
+        self.input_through(|read| {
+            Input::reader(Pieces(move |size| {
+                call::vital(|py| read.call1(py, (size,))?.extract(py))
+            }))
+        })
+    }
+
+    /// Like [`Self::input`], with `reader` making the input for a Python file.
+    pub fn input_through<'a>(
+        &'a self,
+        reader: impl FnOnce(&'a Py<PyAny>) -> Input<'a>,
+    ) -> Input<'a> {
+        let mut input = match &self.content {
+            Content::Text(text) => Input::text(text),
+            Content::Bytes(bytes) => bindings::bytes_input(bytes),
+            Content::Path(path) => Input::file(path),
+            Content::Read(read) => reader(read),
+        };
+        if let Some(name) = &self.name {
+            input = input.named(name);
+        }
+        if let Some(label) = &self.encoding {
+            input = input.encoding(label);
+        }
+        input
+    }
+
+    /// Adds this run's settings to `options`.
+    pub fn take_options(&mut self, mut options: Options) -> Options {
+        for (name, value) in self.variables.drain(..) {
+            options = options.set(name, value);
+        }
+        if let Some(debug) = self.debug.take() {
+            options = options.debug(move |line| _ = call::vital(|py| debug.call1(py, (line,))));
+        }
+        if let Some(reject) = self.reject.take() {
+            options = options.keep_going(move |reason, lines| {
+                call::vital(|py| reject.call1(py, (errors::report(reason), lines)));
+            });
+        }
+        options
+    }
+}
+
+/// A reader that asks a function for each piece. `None` means that the work is to end.
+pub struct Pieces<F>(pub F);
+
+impl<F: FnMut(usize) -> Option<Vec<u8>>> Read for Pieces<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let piece = self.0(buffer.len()).ok_or(io::ErrorKind::Other)?;
+        let room = buffer.get_mut(..piece.len());
+        let room =
+            room.ok_or_else(|| io::Error::other("`read` returned more than was asked for"))?;
+        room.copy_from_slice(&piece);
+        Ok(piece.len())
+    }
+}
+
+/// An output format.
+#[derive(FromPyObject)]
+pub struct Form {
+    syntax: PyBackedStr,
+    rows: Option<String>,
+    root: String,
+    compact: bool,
+    delimiter: char,
+    header: bool,
+    formula_guard: bool,
+}
+
+impl Form {
+    pub fn format(self) -> Format {
+        let format = match &*self.syntax {
+            "xml" => Format::xml(),
+            "csv" => Format::csv(),
+            "json" => Format::json(),
+            _ => Format::json_lines(),
+        };
+        let format = format.root(self.root).compact(self.compact).delimiter(self.delimiter);
+        let format = format.header(self.header).formula_guard(self.formula_guard);
+        self.rows.into_iter().fold(format, Format::rows)
+    }
+}

@@ -1,0 +1,66 @@
+//! What the Python package needs beyond the public API. It pins this crate's exact version, and
+//! nothing here is promised to anyone else.
+
+use std::borrow::Cow;
+
+use indexmap::IndexMap;
+
+use super::Template;
+use crate::error::{Diagnostic, Error};
+use crate::input::Input;
+use crate::output::Format;
+pub use crate::output::schema::Type;
+use crate::output::{Layout, schema};
+use crate::template::bundled;
+
+/// Bytes in memory. Unlike a reader they are known to end, so they fail as a file would.
+pub fn bytes_input(bytes: &[u8]) -> Input<'_> {
+    Input::reader(bytes).finite(true)
+}
+
+/// A reader on whose every line someone may be waiting.
+pub fn live_input<'a>(reader: impl std::io::Read + 'a) -> Input<'a> {
+    Input::reader(reader).live(true)
+}
+
+/// The name and text of a template, then those of each file that it includes.
+///
+/// Each `$INCLUDE` that was followed is changed to give the file's name in this list, so that a
+/// resolver can stand in for the files without knowing their folders.
+pub fn sources(template: &Template) -> Vec<(String, String)> {
+    let files = &template.program().tree.files;
+    let mut lines: IndexMap<&str, Vec<Cow<'_, str>>> = IndexMap::new();
+    for file in files {
+        let is_bundled = file.name.strip_prefix('@').and_then(bundled::get) == Some(&*file.text);
+        if is_bundled && file.included_at.is_some() {
+            continue;
+        }
+        lines.entry(&file.name).or_insert_with(|| file.text.split('\n').map(Cow::from).collect());
+        if let Some(at) = file.included_at {
+            let including = &files[at.file as usize];
+            let line = including.text[..at.range().start].matches('\n').count();
+            lines[&*including.name][line] = format!("$INCLUDE {}", includable(&file.name)).into();
+        }
+    }
+    let source = |(index, (name, lines)): (usize, (&str, Vec<Cow<'_, str>>))| {
+        (if index == 0 { name.to_owned() } else { includable(name) }, lines.join("\n"))
+    };
+    lines.into_iter().enumerate().map(source).collect()
+}
+
+/// A path in a form that `$INCLUDE` takes as it is, and not for a bundled template.
+fn includable(path: &str) -> String {
+    let folder = if path.starts_with(|c: char| c == '@' || c.is_whitespace()) { "./" } else { "" };
+    format!("{folder}{}", path.replace('\n', "\\n"))
+}
+
+/// The type of each line that `format` gives, which is JSON Lines or compact JSON, and warnings
+/// about what it can leave out.
+pub fn line_type(template: &Template, format: &Format) -> Result<(Type, Vec<Diagnostic>), Error> {
+    let shape = &template.program().shape;
+    let layout = Layout::new(shape, format)?;
+    match layout.columns() {
+        Some(columns) => Ok((schema::of_rows(columns), layout.warnings().to_vec())),
+        None => schema::of_lines(shape, format.syntax),
+    }
+}
