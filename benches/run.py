@@ -22,11 +22,13 @@ BENCHMARKS = [
     "startup",
     "growth",
     "bundled",
+    "python_package",
+    "spark_workers",
 ]
 
 
 def parse_options() -> argparse.Namespace:
-    summaries = (f"  {name:<12}{summary(name)}" for name in BENCHMARKS)
+    summaries = (f"  {name:<16}{summary(name)}" for name in BENCHMARKS)
     parser = argparse.ArgumentParser(
         description=__doc__,
         epilog="\n".join(["benchmarks:", *summaries]),
