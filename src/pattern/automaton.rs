@@ -8,6 +8,9 @@ use super::program::Expression;
 use super::tree::{Anchor, Greed, Node, UNBOUNDED};
 use super::{Cache, End, UNSET};
 
+/// regex-automata compiles by recursion, with large frames.
+const MAX_DEPTH: usize = 48;
+
 pub(super) struct Automaton {
     regex: meta::Regex,
     slots: usize,
@@ -19,6 +22,9 @@ pub(super) struct Automaton {
 impl Automaton {
     /// `None` if the expression needs backtracking, or is too large.
     pub fn new(expression: &Expression) -> Option<Self> {
+        if expression.parts.iter().any(|part| depth(part) > MAX_DEPTH) {
+            return None;
+        }
         let mut translator = Translator { one_line: expression.config.one_line, is_exact: true };
         let mut parts = translator.all(&expression.parts)?;
         if expression.config.end == End::Whole {
@@ -40,6 +46,10 @@ impl Automaton {
         }
         found[1].map(|end| end.get())
     }
+}
+
+fn depth(node: &Node) -> usize {
+    1 + node.children().iter().map(depth).max().unwrap_or(0)
 }
 
 struct Translator {

@@ -38,6 +38,16 @@ impl ByteSet {
         self.0.iter().zip(other.0).any(|(a, b)| a & b != 0)
     }
 
+    /// The ASCII members, a bit for each.
+    pub fn ascii(self) -> u128 {
+        u128::from(self.0[1]) << 64 | u128::from(self.0[0])
+    }
+
+    /// Whether it holds the first byte of some longer character.
+    pub fn has_wide(self) -> bool {
+        self.0[3] << 1 != 0
+    }
+
     /// The only member, unless that is the end.
     pub fn single(self) -> Option<u8> {
         let word = self.0.iter().position(|&word| word != 0)?;

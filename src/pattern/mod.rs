@@ -11,6 +11,7 @@
 mod automaton;
 mod backtrack;
 mod class;
+mod compiled;
 mod program;
 mod python;
 mod replace;
@@ -25,13 +26,12 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::limits::{Limit, Limits};
-use automaton::Automaton;
-use backtrack::{Budget, Frame, OverBudget, Search};
+use backtrack::{Budget, Frame, Search};
 use class::Class;
+use compiled::Compiled;
 use program::{Expression, Program};
 pub(crate) use python::Token;
 pub(crate) use replace::{ReplaceError, Replacer};
-use straight::Outcome;
 use syntax::{Dialect, Flags, Parser};
 use tree::{Greed, Node, UNBOUNDED};
 
@@ -40,9 +40,6 @@ const UNSET: usize = usize::MAX;
 
 /// The steps that a match gets for each byte of its window, on top of the limit `backtracking`.
 const STEPS_PER_BYTE: usize = 100;
-
-/// The work after which an automaton is likely to be worth building.
-const FIRST_TRY: Budget = Budget { steps: 20_000, per_byte: 32, frames: 1 << 18 };
 
 /// The work that may go into making a message more exact.
 const FOR_MESSAGES: Budget = Budget { steps: 200_000, per_byte: 32, frames: 1 << 20 };
@@ -171,7 +168,8 @@ impl Default for Cache {
 impl Cache {
     /// `backtracking` is the value of that limit.
     pub fn new(backtracking: usize) -> Self {
-        Self { registers: Vec::new(), stack: Vec::new(), failed: Vec::new(), backtracking }
+        let registers = vec![UNSET; straight::REGISTERS];
+        Self { registers, stack: Vec::new(), failed: Vec::new(), backtracking }
     }
 
     /// The bytes of the window that a slot took in the last match. `None` if it was left out.
@@ -196,24 +194,30 @@ impl Cache {
 
 /// A compiled expression. `Send + Sync`. It always matches at the start of its window.
 pub(crate) struct Pattern {
-    program: Program,
-    is_straight: bool,
-    expression: Expression,
-    automaton: OnceLock<Option<Automaton>>,
+    parts: Vec<Part>,
+    config: Config,
+    /// Built on first use, since a short input reaches few lines of a long template.
+    compiled: OnceLock<Compiled>,
 }
 
 impl Pattern {
-    /// Every regex has passed [`check_regex`]. This is cheap: automata are built on first use.
+    /// Every regex has passed [`check_regex`]. This is cheap: the work is done on first use.
     pub fn new(parts: &[Part], config: Config) -> Self {
-        let mut slots = 0;
-        let parts = parts.iter().map(|part| part.tree(&mut slots)).collect();
-        Self::compile(Expression { parts, slots, config, finishes_min: false })
+        Self { parts: parts.to_vec(), config, compiled: OnceLock::new() }
     }
 
     fn compile(expression: Expression) -> Self {
-        let program = Program::new(&expression, !expression.config.plain);
-        let is_straight = program.is_simple && !expression.config.plain;
-        Self { program, is_straight, expression, automaton: OnceLock::new() }
+        let config = expression.config;
+        Self { parts: Vec::new(), config, compiled: Compiled::new(expression).into() }
+    }
+
+    #[inline]
+    fn compiled(&self) -> &Compiled {
+        self.compiled.get_or_init(|| {
+            let mut slots = 0;
+            let parts = self.parts.iter().map(|part| part.tree(&mut slots)).collect();
+            Compiled::new(Expression { parts, slots, config: self.config, finishes_min: false })
+        })
     }
 
     /// One regex with that many groups. If it may match `anywhere`, slot 0 gets what it matched.
@@ -230,69 +234,19 @@ impl Pattern {
     /// The length of the first match in Java's order. It sees `window` and nothing else.
     #[inline]
     pub fn run(&self, window: &str, cache: &mut Cache) -> Result<Option<usize>, Undecided> {
-        if self.is_straight {
-            cache.make_room(self.program.registers);
-            match straight::run(&self.program, window, &mut cache.registers) {
-                Outcome::Match(end) => return Ok(Some(end)),
-                Outcome::NoMatch => return Ok(None),
-                Outcome::Unknown => {}
-            }
-        }
-        self.search(window, 0, 0, &mut cache.allowance(window), cache)
-    }
-
-    /// Matches at `start` with the general engines, and takes the work from `steps`. `\G` holds at
-    /// `resume`.
-    #[inline(never)]
-    fn search(
-        &self,
-        text: &str,
-        start: usize,
-        resume: usize,
-        steps: &mut usize,
-        cache: &mut Cache,
-    ) -> Result<Option<usize>, Undecided> {
-        let plain = self.expression.config.plain;
-        let mut backtrack = |budget: Option<Budget>, cache: &mut Cache| {
-            let frames = cache.backtracking.max(FIRST_TRY.frames);
-            let budget = budget.unwrap_or(Budget { steps: *steps, per_byte: 0, frames });
-            let mut search = Search::new(&self.program, text, start, budget, cache);
-            (search.resume, search.remembers) = (resume, !plain);
-            let found = search.first();
-            *steps = steps.saturating_sub(search.steps);
-            found
-        };
-        // Once an automaton has been needed, most of a first try would be wasted.
-        let first_try = match self.automaton.get() {
-            _ if plain => None,
-            None => Some(FIRST_TRY),
-            Some(Some(_)) => Some(Budget { steps: 200, per_byte: 8, ..FIRST_TRY }),
-            Some(None) => None,
-        };
-        if first_try.is_some()
-            && let Ok(found) = backtrack(first_try, cache)
-        {
-            return Ok(found);
-        }
-        if let Some(automaton) = self.automaton.get_or_init(|| Automaton::new(&self.expression)) {
-            let found = automaton.run(text, start, cache);
-            if automaton.is_exact || found.is_none() {
-                return Ok(found);
-            }
-        }
-        backtrack(None, cache).map_err(|OverBudget| Undecided::Backtracking)
+        self.compiled().run(window, cache)
     }
 
     /// False only if no window that begins with `byte` can match.
     #[inline]
     pub fn can_start_with(&self, byte: u8) -> bool {
-        self.program.starts[0].contains(byte)
+        self.compiled().program.starts[0].contains(byte)
     }
 
     /// True only if `run` gives the same on `window`, which ends in an LF, as on any longer window
     /// that starts with it. Takes time in proportion to what `run` looks at, not to the window.
     pub fn is_decided_by(&self, window: &str, cache: &mut Cache) -> bool {
-        let mut search = Search::new(&self.program, window, 0, FOR_MESSAGES, cache);
+        let mut search = Search::new(&self.compiled().program, window, 0, FOR_MESSAGES, cache);
         search.first().is_ok() && !search.hit_end
     }
 
@@ -300,7 +254,7 @@ impl Pattern {
     /// and the index of the top-level part that was being matched (`parts.len()` if text is left over).
     /// Of all ways, it is the one that got to the latest part, and in that part furthest.
     pub fn mismatch(&self, window: &str, cache: &mut Cache) -> (usize, usize) {
-        let program = Program::new(&self.expression, false);
+        let program = Program::new(&self.compiled().expression, false);
         let mut search = Search::new(&program, window, 0, FOR_MESSAGES, cache);
         // A search that runs out of steps still knows its best failure so far.
         let _ = search.first();
@@ -315,12 +269,13 @@ impl Pattern {
         window: &str,
         cache: &mut Cache,
     ) -> Option<Vec<Option<Range<usize>>>> {
-        let slots =
-            |cache: &Cache| (0..self.program.slots).map(|i| cache.slot(i)).collect::<Vec<_>>();
+        let slots = |cache: &Cache| {
+            (0..self.compiled().program.slots).map(|i| cache.slot(i)).collect::<Vec<_>>()
+        };
         let value = |slot: &Option<Range<usize>>| slot.clone().map(|range| &window[range]);
         self.run(window, cache).ok()??;
         let first = slots(cache);
-        let mut search = Search::new(&self.program, window, 0, FOR_MESSAGES, cache);
+        let mut search = Search::new(&self.compiled().program, window, 0, FOR_MESSAGES, cache);
         search.remembers = false;
         search.first().ok()??;
         loop {

@@ -12,7 +12,6 @@ const MAX_UNROLLED: usize = 64;
 
 /// Registers hold positions and counts. Slot `n` is the registers `2n` and `2n + 1`.
 #[derive(Clone, Debug)]
-#[repr(u8)]
 pub(super) enum Op {
     Literal(Box<[u8]>),
     Run(Run),
@@ -98,10 +97,6 @@ pub(super) struct Program {
     pub slots: usize,
     pub registers: usize,
     pub finishes_min: bool,
-    /// It has no [`Special`] instruction.
-    pub is_simple: bool,
-    /// A match may leave a slot out.
-    pub skips_slots: bool,
 }
 
 impl Program {
@@ -127,8 +122,6 @@ impl Program {
         ops.push(Op::Match(expression.config.end));
         let starts = if tuned { tune(&mut ops) } else { vec![ByteSet::ANY; ops.len()] };
         Self {
-            is_simple: !ops.iter().any(|op| matches!(op, Op::Special(_))),
-            skips_slots: ops.iter().any(|op| matches!(op, Op::Fork(..) | Op::Jump(_))),
             ops,
             starts,
             part_ends,

@@ -65,6 +65,6 @@ impl Pattern {
     }
 
     pub fn slots(&self) -> usize {
-        self.program.slots
+        self.compiled().program.slots
     }
 }

@@ -52,6 +52,7 @@ impl Replacer {
         let (mut copied, mut start) = (0, 0);
         while self
             .pattern
+            .compiled()
             .search(text, start, copied, &mut steps, cache)
             .map_err(ReplaceError::Undecided)?
             .is_some()

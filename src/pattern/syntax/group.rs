@@ -211,14 +211,7 @@ impl Parser<'_> {
 
     /// Flags without a body, which last until the enclosing group ends.
     fn open_flags(&mut self, start: usize) -> Parsed<Opening> {
-        let is_flags = |piece: &str| {
-            let letters = piece.trim().strip_prefix("(?").and_then(|rest| rest.strip_suffix(')'));
-            piece.trim().is_empty()
-                || letters.is_some_and(|l| l.starts_with('#') || l.chars().all(char::is_alphabetic))
-        };
-        if self.is_java()
-            || self.source[..self.span(start).start].split_inclusive(')').all(is_flags)
-        {
+        if self.is_java() || (self.depth == 0 && !self.has_begun) {
             return Ok(Opening::Complete(None));
         }
         Err(self

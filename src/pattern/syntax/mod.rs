@@ -107,6 +107,8 @@ pub(super) struct Parser<'a> {
     depth: usize,
     max_nesting: usize,
     negated_classes: usize,
+    /// Something other than flags and comments has been read.
+    has_begun: bool,
     /// An LF, `\n` or `\R` was seen outside a negated class.
     pub multi_line: bool,
 }
@@ -129,6 +131,7 @@ impl<'a> Parser<'a> {
             depth: 0,
             max_nesting,
             negated_classes: 0,
+            has_begun: false,
             multi_line: false,
         }
     }
@@ -242,6 +245,7 @@ impl<'a> Parser<'a> {
             return Ok(first);
         }
         let mut branches = vec![first];
+        self.has_begun = true;
         while self.eat('|') {
             branches.push(self.row()?);
         }
@@ -258,6 +262,7 @@ impl<'a> Parser<'a> {
             let start = self.next;
             let atom = if self.eat('(') { self.group(start)? } else { Some(self.atom()?) };
             let Some(atom) = atom else { continue };
+            self.has_begun = true;
             match (self.repeated(atom, start)?, nodes.last_mut()) {
                 (Node::Literal(more), Some(Node::Literal(text))) => text.push_str(&more),
                 (node, _) => nodes.push(node),
@@ -320,7 +325,7 @@ impl<'a> Parser<'a> {
             self.skip_layout();
         }
         let Some((min, max)) = self.count()? else { return Ok(atom) };
-        if !self.is_java() && matches!(atom, Node::Anchor(_)) && self.tokens[start].c != '(' {
+        if !self.is_java() && atom.lengths().1 == 0 && self.tokens[start].c != '(' {
             return Err(self.error(start, "an anchor cannot be repeated"));
         }
         self.skip_inner_layout();

@@ -7,6 +7,9 @@ use proptest::test_runner::{Config as Runs, RngSeed};
 
 use super::*;
 
+/// More than a block of the fast matcher, which then ends inside a character.
+const LONG: &str = "aaaaaaaaaaaaaaaéa";
+
 fn regex() -> impl Strategy<Value = String> {
     let atom = select(
         &[
@@ -54,7 +57,7 @@ fn regex() -> impl Strategy<Value = String> {
 
 fn part() -> impl Strategy<Value = Part> {
     let leaf = prop_oneof![
-        3 => select(&["a", "b", " ", ",", "ab", "é", "a\nb", ", a"][..]).prop_map(text),
+        3 => select(&["a", "b", " ", ",", "ab", "é", "a\nb", ", a", LONG][..]).prop_map(text),
         3 => select(&[".*?", ".*?", ".*", r"\S+", r"\w+"][..]).prop_map(tag),
         4 => regex().prop_map(|source| tag(&source)),
         1 => (1..4usize).prop_map(Part::Width),
@@ -63,7 +66,8 @@ fn part() -> impl Strategy<Value = Part> {
 }
 
 fn window() -> impl Strategy<Value = String> {
-    let piece = select(&["a", "a", "b", "ab", " ", ",", "é", "\u{A0}", "1", "\n"][..]);
+    let piece =
+        select(&["a", "a", "b", "ab", " ", ",", "é", "\u{A0}", "1", "\n", LONG, "1111111"][..]);
     vec(piece, 0..8).prop_map(|pieces| pieces.concat())
 }
 
@@ -80,7 +84,7 @@ proptest! {
         let [fast, plain] = [false, true].map(|plain| Pattern::new(&parts, Config { end, one_line, plain }));
         for window in windows {
             let window = if one_line { window.replace('\n', "") } else { window };
-            let found = find(&plain, &window);
+            let Some(found) = try_to_find(&plain, &window) else { continue };
             prop_assert_eq!(&find(&fast, &window), &found, "on {:?}", window);
             if let (Some(_), Some(byte)) = (&found, window.bytes().next()) {
                 prop_assert!(fast.can_start_with(byte));
@@ -102,7 +106,8 @@ proptest! {
             let start = start + "\n";
             if pattern.is_decided_by(&start, &mut Cache::default()) {
                 let longer = format!("{start}{more}\n");
-                prop_assert_eq!(find(&pattern, &start), find(&pattern, &longer), "on {:?} and {:?}", start, longer);
+                let Some(found) = try_to_find(&pattern, &start) else { continue };
+                prop_assert_eq!(found, find(&pattern, &longer), "on {:?} and {:?}", start, longer);
             }
         }
     }

@@ -1,0 +1,180 @@
+//! Joins the instructions of a program into the steps of the fast matcher.
+
+use super::super::End;
+use super::super::class::{ByteSet, Class, Scan};
+use super::super::program::{Op, Program};
+use super::super::run::Run;
+use super::super::tree::{Greed, UNBOUNDED};
+use super::block::{Fixed, Ranges, WIDTH};
+use super::{Head, SPARE, Scanned, Step, Straight};
+
+impl Straight {
+    /// `None` if the program needs the backtracker.
+    pub fn new(program: &Program) -> Option<Self> {
+        if program.registers > usize::from(SPARE) {
+            return None;
+        }
+        let mut is_target = vec![false; program.ops.len()];
+        for (pc, op) in program.ops.iter().enumerate() {
+            match *op {
+                Op::Fork(first, second) => {
+                    is_target[first] |= first != pc + 1;
+                    is_target[second] = true;
+                }
+                Op::Jump(target) => is_target[target] = true,
+                Op::Special(_) => return None,
+                _ => {}
+            }
+        }
+        let mut plan = Plan { steps: Vec::new(), is_open: false, jumps: Vec::new() };
+        let mut step_of = Vec::with_capacity(program.ops.len());
+        for (pc, op) in program.ops.iter().enumerate() {
+            plan.is_open &= !is_target[pc];
+            step_of.push(plan.steps.len());
+            plan.add(op, pc, &program.starts);
+        }
+        let Plan { mut steps, jumps, .. } = plan;
+        for &(index, target) in &jumps {
+            steps[index].next = step_of[target];
+        }
+        for step in &mut steps {
+            if let Head::Fork { otherwise, .. } = &mut step.head {
+                *otherwise = step_of[*otherwise];
+            }
+        }
+        Some(Self {
+            steps,
+            unset: if is_target.contains(&true) { 2 * program.slots } else { 0 },
+            is_whole: matches!(program.ops.last(), Some(Op::Match(End::Whole))),
+        })
+    }
+}
+
+struct Plan {
+    steps: Vec<Step>,
+    /// The last step can take more.
+    is_open: bool,
+    /// Steps, with the instruction at which each goes on.
+    jumps: Vec<(usize, usize)>,
+}
+
+impl Plan {
+    fn add(&mut self, op: &Op, pc: usize, starts: &[ByteSet]) {
+        match *op {
+            Op::Literal(ref literal) => self.literal(literal),
+            Op::Run(ref run) => {
+                run.slot.inspect(|slot| self.mark(2 * slot));
+                self.run(run);
+                run.slot.inspect(|slot| self.mark(2 * slot + 1));
+            }
+            Op::Anchor(ref anchor) => self.start(Head::Anchor(anchor.clone())),
+            Op::Save(register) => self.mark(register),
+            Op::Fork(first, second) => {
+                let otherwise = second;
+                self.start(Head::Fork { first: starts[first], second: starts[second], otherwise });
+                if first != pc + 1 {
+                    self.jump(first);
+                }
+            }
+            Op::Jump(target) => self.jump(target),
+            Op::Match(_) | Op::Special(_) => {}
+        }
+    }
+
+    fn start(&mut self, head: Head) {
+        let next = self.steps.len() + 1;
+        self.steps.push(Step { head, then: Fixed::EMPTY, marks: [(SPARE, 0); 3], next });
+        self.is_open = true;
+    }
+
+    /// The last step if it is open and `has_room`, and otherwise a new one.
+    fn step(&mut self, has_room: impl Fn(&Step) -> bool) -> &mut Step {
+        if !(self.is_open && self.steps.last().is_some_and(has_room)) {
+            self.start(Head::Nothing);
+        }
+        let last = self.steps.len() - 1;
+        &mut self.steps[last]
+    }
+
+    fn jump(&mut self, target: usize) {
+        self.step(|_| true);
+        self.jumps.push((self.steps.len() - 1, target));
+        self.is_open = false;
+    }
+
+    fn mark(&mut self, register: usize) {
+        let step = self.step(|step| step.marks[2].0 == SPARE);
+        let used = step.marks.iter().take_while(|mark| mark.0 != SPARE).count();
+        step.marks[used] = (register as u8, step.then.length as u8);
+    }
+
+    fn byte(&mut self, low: u8, high: u8) {
+        self.step(|step| step.then.room() > 0).then.push(low, high);
+    }
+
+    fn literal(&mut self, literal: &[u8]) {
+        let room = self.steps.last().filter(|_| self.is_open).map_or(0, |step| step.then.room());
+        let (near, mut far) = literal.split_at(room.min(literal.len()));
+        near.iter().for_each(|&byte| self.byte(byte, byte));
+        if far.len() > WIDTH {
+            // Up to two blocks are compared without a call.
+            let length = if far.len() <= 3 * WIDTH { far.len().min(2 * WIDTH) } else { far.len() };
+            self.start(Head::Literal(far[..length].into()));
+            far = &far[length..];
+        }
+        far.iter().for_each(|&byte| self.byte(byte, byte));
+    }
+
+    fn run(&mut self, run: &Run) {
+        let count = run.count;
+        match run.class.set.ranges() {
+            [range] if range.end().is_ascii() && count.min == count.max && count.min <= WIDTH => {
+                (0..count.min).for_each(|_| self.byte(range.start() as u8, range.end() as u8));
+            }
+            _ => self.start(head(run).unwrap_or_else(|| Head::Run(run.clone()))),
+        }
+    }
+}
+
+/// A head that is quicker than [`Head::Run`], if one can do the job.
+fn head(run: &Run) -> Option<Head> {
+    let (class, count) = (&run.class, run.count);
+    let is_open = count.max == UNBOUNDED;
+    // Bytes can stand for characters only where those need no counting.
+    let wide = class.table[128] == Class::WIDE && is_open && count.min <= 1;
+    let ascii = class.starts.ascii();
+    match count.greed {
+        Greed::Possessive if class.scan == Scan::All && is_open && count.min == 0 => {
+            Some(Head::Rest)
+        }
+        Greed::Possessive => scanned(run, ascii, wide)
+            .map(Head::Simple)
+            .or_else(|| scanned(run, ascii, wide).map(Head::Possessive)),
+        Greed::Greedy => scanned(run, ascii, wide).map(Head::Greedy),
+        Greed::Lazy if is_open => {
+            scanned(run, ascii & !run.next.ascii(), wide && !run.next.has_wide()).map(Head::Lazy)
+        }
+        Greed::Lazy => None,
+    }
+}
+
+/// Scans the `ascii` bytes, a bit for each, and if `wide` all the others.
+fn scanned<const N: usize>(run: &Run, mut ascii: u128, wide: bool) -> Option<Scanned<N>> {
+    let mut ranges = Vec::new();
+    while ascii != 0 {
+        let low = ascii.trailing_zeros();
+        let high = low + (ascii >> low).trailing_ones() - 1;
+        ranges.push((low as u8, high as u8));
+        ascii &= u128::MAX << high << 1;
+    }
+    if wide {
+        let low = ranges.pop_if(|range| range.1 == 127).map_or(128, |range| range.0);
+        match ranges.first_mut() {
+            // The range wraps round.
+            Some(first) if first.0 == 0 => first.0 = low,
+            _ => ranges.push((low, u8::MAX)),
+        }
+    }
+    let stops_early = run.class.has_wide && !wide;
+    Some(Scanned { ranges: Ranges::new(&ranges)?, stops_early, run: run.clone() })
+}
