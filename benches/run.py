@@ -24,6 +24,8 @@ BENCHMARKS = [
     "bundled",
     "python_package",
     "spark_workers",
+    "many_files",
+    "limits",
 ]
 
 
