@@ -12,7 +12,7 @@ use tempfile::TempDir;
 pub const JMATCH: &str = env!("CARGO_BIN_EXE_jmatch");
 
 /// Turns a hang into a failure. It is far above what any test needs, even on a busy machine.
-const PATIENCE: Duration = Duration::from_secs(300);
+pub const PATIENCE: Duration = Duration::from_secs(300);
 
 /// A path in the repository.
 pub fn project_path(relative: &str) -> PathBuf {

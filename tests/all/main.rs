@@ -14,3 +14,13 @@ mod jertl;
 mod output;
 
 mod read_back;
+
+mod command;
+
+mod faults;
+
+mod limits;
+
+mod many_files;
+
+mod saved_otherwise;
