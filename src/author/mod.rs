@@ -3,3 +3,7 @@
 pub(crate) mod coverage;
 
 pub(crate) mod explain;
+
+pub(crate) mod dump;
+
+pub(crate) mod infer;

@@ -5,6 +5,7 @@
 
 mod check;
 mod destination;
+mod dump;
 mod exit;
 mod explain;
 mod flags;
@@ -65,7 +66,7 @@ fn dispatch(invocation: &Invocation) -> Result<Exit, Error> {
     invocation.check_flags()?;
     let explains = flags.explain || flags.explain_html.is_some();
     match flags.template_language() {
-        _ if flags.dump_template => todo!("dump::run(invocation)"),
+        _ if flags.dump_template => dump::run(invocation),
 
         _ if flags.gel_tree || flags.gel_xml => gel_tree::run(invocation),
 

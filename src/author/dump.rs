@@ -1,0 +1,140 @@
+//! Reads samples, and writes the template that matches just them.
+
+use indexmap::IndexSet;
+use jmatch_formatters::{Chunk, Formatter, Source};
+
+use crate::error::{Diagnostic, Error, ErrorKind, near_miss};
+use crate::input::{Input, source_error, source_warning};
+use crate::options::Options;
+use crate::template::write_literal;
+
+/// The formatters that a starter template begins with.
+pub(crate) struct Formatters(Vec<(&'static str, Formatter)>);
+
+impl Formatters {
+    /// Each of `lists` holds names with commas between them, as `FORMAT` takes them.
+    pub fn named(lists: &[String]) -> Result<Self, Error> {
+        let find = |name: &str| {
+            let known = Formatter::NAMES.iter().find(|known| known.0.eq_ignore_ascii_case(name));
+            known.copied().ok_or_else(|| unknown_formatter(name))
+        };
+        let names = lists.iter().flat_map(|list| list.split(','));
+        Ok(Self(names.map(|name| find(name.trim())).collect::<Result<_, _>>()?))
+    }
+
+    /// The one that gives the lines their form.
+    pub fn last(&self) -> Option<Formatter> {
+        self.0.last().map(|entry| entry.1)
+    }
+
+    /// The first line of the template, or nothing.
+    pub fn command(&self) -> String {
+        let names: Vec<&str> = self.0.iter().map(|entry| entry.0).collect();
+        if names.is_empty() { String::new() } else { format!("FORMAT {}\n", names.join(",")) }
+    }
+}
+
+fn unknown_formatter(name: &str) -> Error {
+    let names = || Formatter::NAMES.iter().map(|entry| entry.0);
+    let hint = match near_miss(name, names()) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None => format!("the formatters are {}", names().collect::<Vec<_>>().join(", ")),
+    };
+    let message = format!("`--formatter` names the unknown formatter `{name}`");
+    Error::new(ErrorKind::Usage, Diagnostic::error("usage", message).with_hint(hint))
+}
+
+/// One input that a starter template is made from.
+pub(crate) struct Sample {
+    name: String,
+    /// The decoded text, behind a byte order mark. Reading it again drops just that mark, and so
+    /// gives the same text even if that starts with one of its own.
+    marked: String,
+    formatted: Option<String>,
+}
+
+const MARK: char = '\u{FEFF}';
+
+impl Sample {
+    /// Reads all of `input`, and adds the warnings of decoding and formatting it.
+    pub fn read(
+        input: Input<'_>,
+        formatters: &Formatters,
+        options: &Options,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self, Error> {
+        let name = input.name().to_owned();
+        let (mut marked, decoding) = input.lines(options)?.read_all()?;
+        warnings.extend(decoding);
+        marked.insert(0, MARK);
+        let mut sample = Self { name, marked, formatted: None };
+        if formatters.last().is_some() {
+            sample.formatted = Some(sample.format(formatters, options, warnings)?);
+        }
+        Ok(sample)
+    }
+
+    fn format(
+        &self,
+        formatters: &Formatters,
+        options: &Options,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<String, Error> {
+        let mut source: Box<dyn Source + '_> = Box::new(self.input().lines(options)?);
+        for (_, formatter) in &formatters.0 {
+            source = formatter.apply(source, options.limits.for_formatters());
+        }
+        let (mut lines, mut raised) = (Chunk::default(), vec![]);
+        while source.read(&mut lines).map_err(|e| source_error(e, &self.name, &options.limits))? {}
+        source.take_warnings(&mut raised);
+        warnings.extend(raised.into_iter().map(|warning| source_warning(warning, &self.name)));
+        Ok(lines.text)
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The sample as a run gets it, before any formatter.
+    pub fn input(&self) -> Input<'_> {
+        Input::text(&self.marked).named(&self.name)
+    }
+
+    /// Its lines after the formatters.
+    pub fn lines(&self) -> impl Iterator<Item = &str> {
+        self.text().split_terminator('\n')
+    }
+
+    fn text(&self) -> &str {
+        self.formatted.as_deref().unwrap_or(&self.marked[MARK.len_utf8()..])
+    }
+}
+
+/// Adds the template text that matches just `text`.
+pub(crate) fn write_text(text: &str, out: &mut String) {
+    write_literal(text, ("«", "»"), out);
+}
+
+/// A template with one `ML` for each line. Samples that differ are the branches of an `ALT`.
+pub(crate) fn dump(samples: &[Sample], formatters: &Formatters) -> String {
+    let texts: IndexSet<&str> = samples.iter().map(Sample::text).collect();
+    let has_branches = texts.len() > 1;
+    let mut template = formatters.command();
+    for (index, text) in texts.iter().enumerate() {
+        if has_branches {
+            template.push_str(if index == 0 { "ALT\n" } else { "NEXTALT\n" });
+        }
+        for line in text.split_terminator('\n') {
+            template.push_str(if has_branches { "  ML" } else { "ML" });
+            if !line.is_empty() {
+                template.push(' ');
+                write_text(line, &mut template);
+            }
+            template.push('\n');
+        }
+    }
+    if has_branches {
+        template.push_str("ENDALT\n");
+    }
+    template
+}

@@ -1,0 +1,40 @@
+//! `--dump-template`: writes one starter template for all inputs together.
+
+use super::{Exit, Invocation};
+use crate::author::dump::{Formatters, Sample, dump};
+use crate::author::infer::infer;
+use crate::error::{Diagnostic, Error};
+use crate::limits::Limit;
+
+pub(super) fn run(invocation: &Invocation) -> Result<Exit, Error> {
+    let mut warnings = vec![];
+    match starter(invocation, &mut warnings) {
+        Ok(template) => {
+            invocation.messages.warn(&warnings)?;
+            invocation.put(template.as_bytes())
+        }
+        Err(error) => Err(error.with_warnings(warnings)),
+    }
+}
+
+fn starter(invocation: &Invocation, warnings: &mut Vec<Diagnostic>) -> Result<String, Error> {
+    let (formatters, options) =
+        (Formatters::named(&invocation.flags.formatter)?, invocation.options());
+    let mut samples = vec![];
+    for input in invocation.open_inputs()? {
+        samples.push(Sample::read(input?, &formatters, &options, warnings)?);
+    }
+    if invocation.flags.infer {
+        return infer(&samples, &formatters, &options, warnings);
+    }
+    let template = dump(&samples, &formatters);
+    if template.len() > options.limits.get(Limit::Template) {
+        let size = template.len();
+        let message =
+            format!("the template has {size} bytes, more than the limit `template` allows");
+        let hint =
+            format!("run it with `--limit template={size}`, or get a short one with `--infer`");
+        warnings.push(Diagnostic::warning("template-too-large", message).with_hint(hint));
+    }
+    Ok(template)
+}
