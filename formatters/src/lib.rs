@@ -8,6 +8,7 @@ mod formatter;
 pub mod gel;
 mod html;
 mod references;
+mod search;
 mod source;
 mod space;
 mod stream;

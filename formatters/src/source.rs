@@ -1,6 +1,7 @@
 //! Streams of lines that know where in the original file they came from.
 
 use crate::Error;
+use crate::search::plain_length;
 
 /// A place in the original file. Both numbers count from 1, and columns count characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -170,20 +171,6 @@ impl Cursor {
     pub(crate) fn next_mark_offset(&self, chunk: &Chunk) -> usize {
         chunk.marks.get(self.next_mark).map_or(chunk.text.len(), |mark| mark.offset)
     }
-}
-
-/// The number of bytes before the first LF or non-ASCII byte, found eight at a time.
-fn plain_length(bytes: &[u8]) -> usize {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let (words, rest) = bytes.as_chunks::<8>();
-    for (index, word) in words.iter().enumerate() {
-        let word = u64::from_le_bytes(*word);
-        let stops = ((word ^ (ONES * u64::from(b'\n'))).wrapping_sub(ONES) | word) & (ONES * 0x80);
-        if stops != 0 {
-            return index * 8 + stops.trailing_zeros() as usize / 8;
-        }
-    }
-    words.len() * 8 + rest.iter().take_while(|byte| byte.is_ascii() && **byte != b'\n').count()
 }
 
 /// Something that a source noticed, and that does not stop it.

@@ -24,13 +24,19 @@ pub(crate) fn start_tag<'a>(
     line.push('<');
     line.push_str(name);
     for (name, value) in attributes {
-        line.push(' ');
-        line.push_str(name);
-        line.push_str("=\"");
-        push_escaped(line, value, value_escape);
-        line.push('"');
+        push_attribute(line, name, value);
     }
     line.push_str(">\n");
+}
+
+/// Adds ` name="value"`.
+#[inline]
+pub(crate) fn push_attribute(line: &mut String, name: &str, value: &str) {
+    line.push(' ');
+    line.push_str(name);
+    line.push_str("=\"");
+    push_escaped(line, value, value_escape);
+    line.push('"');
 }
 
 /// Writes `</name>`.

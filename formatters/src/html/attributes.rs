@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::text::{Kind, decode, lower_case};
+use crate::search::find_byte;
 
 /// A name and a value.
 pub(super) type Attribute<'t> = (Cow<'t, str>, Cow<'t, str>);
@@ -31,17 +32,15 @@ impl<'t> Scan<'t> {
 
     #[inline]
     fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
-        while self.peek().is_some_and(&wanted) {
-            self.offset += 1;
-        }
+        self.offset += self.bytes[self.offset..].iter().take_while(|byte| wanted(**byte)).count();
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(&mut self) -> Range<usize> {
-        self.skip_while(|byte| byte.is_ascii_whitespace());
+        self.skip_while(|byte| is(byte, SPACE));
         let start = self.offset;
         let Some(quote @ (b'"' | b'\'')) = self.peek() else {
-            self.skip_while(|byte| byte > b'>' || !(byte.is_ascii_whitespace() || byte == b'>'));
+            self.skip_while(|byte| !is(byte, SPACE | CLOSER));
             return start..self.offset;
         };
         let length = find_byte(quote, &self.bytes[start + 1..]);
@@ -54,10 +53,10 @@ impl<'t> Scan<'t> {
 impl Iterator for Scan<'_> {
     type Item = (Range<usize>, Range<usize>);
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let gap = self.offset;
-        self.skip_while(|byte| byte.is_ascii_whitespace() || byte == b'/');
+        self.skip_while(|byte| is(byte, SPACE | SLASH));
         if self.peek()? == b'>' {
             self.has_slash = self.offset > gap && self.bytes[self.offset - 1] == b'/';
             return None;
@@ -65,9 +64,9 @@ impl Iterator for Scan<'_> {
         let start = self.offset;
         // The first character of a name may be a `=`.
         self.offset += 1;
-        self.skip_while(|byte| byte > b'>' || !(ends_name(byte) || byte == b'='));
+        self.skip_while(|byte| !is(byte, SPACE | SLASH | CLOSER | EQUALS));
         let name = start..self.offset;
-        self.skip_while(|byte| byte.is_ascii_whitespace());
+        self.skip_while(|byte| is(byte, SPACE));
         if self.peek() != Some(b'=') {
             return Some((name, 0..0));
         }
@@ -76,17 +75,35 @@ impl Iterator for Scan<'_> {
     }
 }
 
+const SPACE: u8 = 1;
+const SLASH: u8 = 2;
+const CLOSER: u8 = 4;
+const EQUALS: u8 = 8;
+
+/// Whether `byte` is of one of the `kinds`.
+#[inline]
+fn is(byte: u8, kinds: u8) -> bool {
+    static KINDS: [u8; 256] = {
+        let (mut kinds, mut byte) = ([0; 256], 0);
+        while byte <= b'>' {
+            kinds[byte as usize] = match byte {
+                b'/' => SLASH,
+                b'>' => CLOSER,
+                b'=' => EQUALS,
+                _ if byte.is_ascii_whitespace() => SPACE,
+                _ => 0,
+            };
+            byte += 1;
+        }
+        kinds
+    };
+    KINDS[usize::from(byte)] & kinds != 0
+}
+
 /// Whether this byte ends the name of a tag.
 #[inline]
 pub(super) fn ends_name(byte: u8) -> bool {
-    byte <= b'>' && (byte.is_ascii_whitespace() || matches!(byte, b'/' | b'>'))
-}
-
-/// `memchr` for a byte that is mostly near, where setting up a vector search does not pay.
-#[inline]
-pub(super) fn find_byte(byte: u8, bytes: &[u8]) -> Option<usize> {
-    let (near, far) = bytes.split_at(bytes.len().min(8));
-    near.iter().position(|other| *other == byte).or_else(|| Some(8 + memchr::memchr(byte, far)?))
+    is(byte, SPACE | SLASH | CLOSER)
 }
 
 /// Fills `list` with the attributes of the tag whose name ends at `offset`, in the order written.

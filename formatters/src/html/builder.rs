@@ -149,8 +149,7 @@ impl<'t> Builder<'t> {
         if let Some(offset) = tag.attributes {
             attributes::read(self.source, offset, &mut list);
         }
-        // html5ever keeps the names of attributes in a table of 4,096 chains.
-        self.inner.sink.count_steps(list.len().saturating_mul(list.len() / 4096));
+
         if self.tree().names[tag.name].is_formatting {
             // It compares the tag with that of each active one, by copying and sorting attributes.
             self.heaviest_tag = self.heaviest_tag.max(1 + 16 * list.len() + token.span.len() / 64);
@@ -160,8 +159,14 @@ impl<'t> Builder<'t> {
         self.check_steps(token.span.end)?;
         let mut attrs = Vec::with_capacity(list.len());
         for (name, value) in list {
-            let name = QualName::new(None, ns!(), LocalName::from(name));
-            attrs.push(Attribute { name, value: fitting(&value)? });
+            // html5ever would enter a long unknown name into a global table, at a cost that grows
+            // with their number. It has no rule for one, so that travels in the value instead.
+            let (name, value) = if name.len() <= 7 || LocalName::try_static(&name).is_some() {
+                (LocalName::from(name), fitting(&value)?)
+            } else {
+                (local_name!(""), fitting(&[&name, "\0", &value].concat())?)
+            };
+            attrs.push(Attribute { name: QualName::new(None, ns!(), name), value });
         }
         let name = LocalName::from(&*self.tree().names[tag.name].text);
         self.body_stays |= matches!(name, local_name!("body") | local_name!("table"));

@@ -45,14 +45,19 @@ impl Lines {
 }
 
 impl Layout for Lines {
+    fn spell(&self, attributes: &mut [Attribute], into: &mut String) {
+        attributes.sort_unstable_by(|one, other| one.0.cmp(&other.0));
+        attributes.iter().for_each(|(name, value)| xml_lines::push_attribute(into, name, value));
+    }
+
     #[inline]
-    fn start_tag(&mut self, tag: Tag, attributes: &mut [Attribute], into: &mut Chunk) {
+    fn start_tag(&mut self, tag: Tag, attributes: &str, into: &mut Chunk) {
         self.end_text(tag.from, into);
-        if attributes.len() > 1 {
-            attributes.sort_unstable_by(|one, other| one.0.cmp(&other.0));
-        }
-        let attributes = attributes.iter().map(|(name, value)| (&**name, &**value));
-        xml_lines::start_tag(into, tag.from, &tag.name.text, attributes);
+        into.mark(tag.from);
+        into.text.push('<');
+        into.text.push_str(&tag.name.text);
+        into.text.push_str(attributes);
+        into.text.push_str(">\n");
     }
 
     #[inline]

@@ -10,6 +10,7 @@ mod lines;
 mod names;
 mod parser;
 mod places;
+mod recent;
 mod shortcut;
 mod sink;
 mod tape;

@@ -95,7 +95,7 @@ impl Shortcut {
         loop {
             let (offset, length) = (token.span.start, token.span.len());
             let taken = match token.what {
-                What::Start(tag) => self.start_tag(tag, offset, tree),
+                What::Start(tag) => self.start_tag(tag, offset, length, tree),
                 What::End(name) => self.end_tag(name, offset, tree),
                 What::Text(_) => self
                     .need_plain_text(&source.as_bytes()[offset..offset + length], tokens)
@@ -157,7 +157,7 @@ impl Shortcut {
     }
 
     #[inline]
-    fn start_tag(&mut self, tag: Tag, offset: usize, tree: &mut Tree) -> Taken {
+    fn start_tag(&mut self, tag: Tag, offset: usize, length: usize, tree: &mut Tree) -> Taken {
         // There has to be room for the elements that it may imply.
         need(self.stack.len() + 3 <= self.depth_limit)?;
         let class = tree.names[tag.name].class;
@@ -167,7 +167,7 @@ impl Shortcut {
             self.need_flow()?;
             self.make_place_in_flow(tag.name, class, offset, tree)?;
         }
-        self.open(tag, class, offset, tree);
+        self.open(tag, class, offset, length, tree);
         if matches!(class, Class::Void | Class::Rule) {
             self.pop_to(self.stack.len() - 1, offset, tree);
         }
@@ -186,10 +186,10 @@ impl Shortcut {
                 | (Class::Section, Class::Row)
                 | (Class::Table, Class::Section) => return Ok(()),
                 (Class::Table, _) => {
-                    self.open(Tag::implied(Names::TBODY), Class::Section, offset, tree);
+                    self.open(Tag::implied(Names::TBODY), Class::Section, offset, 0, tree);
                 }
                 (Class::Section, Class::Cell) => {
-                    self.open(Tag::implied(Names::TR), Class::Row, offset, tree);
+                    self.open(Tag::implied(Names::TR), Class::Row, offset, 0, tree);
                 }
                 (Class::Cell | Class::Row | Class::Section, _) => {
                     self.close(index, offset, tree)?
@@ -302,11 +302,11 @@ impl Shortcut {
         }
     }
 
-    #[inline]
-    fn open(&mut self, tag: Tag, class: Class, offset: usize, tree: &mut Tree) {
+    #[inline(always)]
+    fn open(&mut self, tag: Tag, class: Class, offset: usize, length: usize, tree: &mut Tree) {
         let start = tree.tape.end();
         match tag.attributes {
-            Some(_) => tree.tape.push(offset, Entry::WrittenStart(tag.name)),
+            Some(_) => tree.tape.push(offset, Entry::WrittenStart(tag.name, length)),
             None => tree.tape.push(offset, Entry::Start(tag.name)),
         }
         self.pending.push(Pending { tag, offset, entry: tree.tape.since(start) });

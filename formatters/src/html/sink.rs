@@ -65,11 +65,12 @@ impl Sink {
     }
 }
 
-/// The name as it is written, such as `xlink:href`.
-fn full_name(name: &QualName) -> Cow<'_, str> {
-    match name.prefix.as_deref() {
-        None | Some("") => Cow::Borrowed(&name.local),
-        Some(prefix) => format!("{prefix}:{}", &*name.local).into(),
+/// The name as it is written, such as `xlink:href`, and the value.
+fn name_and_value(Attribute { name, value }: &Attribute) -> (Cow<'_, str>, &str) {
+    match (name.prefix.as_deref(), value.split_once('\0')) {
+        (_, Some((unknown_name, value))) => (unknown_name.into(), value),
+        (None | Some(""), _) => (Cow::Borrowed(&name.local), value),
+        (Some(prefix), _) => (format!("{prefix}:{}", &*name.local).into(), value),
     }
 }
 
@@ -104,8 +105,8 @@ impl TreeSink for Sink {
         let id = tree.names.exact(&name.local);
         let mut element = Element::new(name, id, self.token.start);
         element.holds_html = is.mathml_annotation_xml_integration_point;
-        for attribute in list {
-            pack(&full_name(&attribute.name), &attribute.value, &mut element.attributes);
+        for (name, value) in list.iter().map(name_and_value) {
+            pack(&name, value, &mut element.attributes);
         }
         self.elements.update(|count| count + 1);
         if tree.names[id].is_formatting {
@@ -165,8 +166,10 @@ impl TreeSink for Sink {
         let packed = &mut tree[*id].attributes;
         let known =
             merged.entry(*id).or_insert_with(|| unpack(packed).map(|a| a.0.into()).collect());
-        for attribute in list.iter().filter(|a| known.insert(a.name.local.to_string())) {
-            pack(&attribute.name.local, &attribute.value, packed);
+        for (name, value) in list.iter().map(name_and_value) {
+            if known.insert(name.to_string()) {
+                pack(&name, value, packed);
+            }
         }
     }
 

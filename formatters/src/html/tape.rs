@@ -10,8 +10,8 @@ use super::names::NameId;
 pub(super) enum Entry<'t> {
     /// A start tag without attributes.
     Start(NameId),
-    /// A start tag whose attributes are in the source, after its name.
-    WrittenStart(NameId),
+    /// A start tag with attributes, which takes up so many bytes of the source.
+    WrittenStart(NameId, usize),
     /// A start tag with packed attributes.
     PackedStart(NameId, &'t str),
     End(NameId),
@@ -51,6 +51,8 @@ pub(super) struct Tape {
     bytes: Vec<u8>,
     /// Where in the source the last entry is.
     offset: usize,
+    /// Where on the tape some packed attributes start, or 0.
+    recent_attributes: [usize; 32],
 }
 
 impl Tape {
@@ -69,7 +71,7 @@ impl Tape {
     pub fn push(&mut self, offset: usize, entry: Entry) {
         let (kind, number) = match entry {
             Entry::Start(name) => (0, name.0),
-            Entry::WrittenStart(name) => (1, name.0),
+            Entry::WrittenStart(name, _) => (1, name.0),
             Entry::PackedStart(name, _) => (2, name.0),
             Entry::End(name) => (3, name.0),
             Entry::WrittenText(length) => (4, length),
@@ -79,23 +81,37 @@ impl Tape {
         self.push_head(offset, kind);
         self.push_number(number as u64);
         match entry {
-            Entry::PackedStart(_, attributes) => {
-                self.push_number(attributes.len() as u64);
-                self.bytes.extend_from_slice(attributes.as_bytes());
+            Entry::WrittenStart(_, length) => self.push_number(length as u64),
+            Entry::PackedStart(name, attributes) => {
+                self.push_attributes(name, attributes.as_bytes())
             }
             Entry::Text(text) => self.bytes.extend_from_slice(text.as_bytes()),
             _ => {}
         }
     }
 
-    #[inline]
+    /// Adds their length, and then where they are on the tape already, or else 0 and themselves.
+    /// A formatting element that is left open is copied, attributes and all, into each block.
+    fn push_attributes(&mut self, name: NameId, packed: &[u8]) {
+        self.push_number(packed.len() as u64);
+        let slot = (name.0 + packed.len()) % self.recent_attributes.len();
+        let known = self.recent_attributes[slot];
+        if known > 0 && self.bytes[known..].starts_with(packed) {
+            return self.push_number(known as u64);
+        }
+        self.push_number(0);
+        self.recent_attributes[slot] = self.bytes.len();
+        self.bytes.extend_from_slice(packed);
+    }
+
+    #[inline(always)]
     fn push_head(&mut self, offset: usize, kind: u64) {
         let step = (offset.abs_diff(self.offset) as u64) << 1 | u64::from(offset < self.offset);
         self.offset = offset;
         self.push_number(step << KIND_BITS | kind);
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_number(&mut self, mut number: u64) {
         while number >= 0x80 {
             self.bytes.push(number as u8 | 0x80);
@@ -120,6 +136,11 @@ impl Tape {
 
     #[inline(always)]
     fn number(&self, place: &mut Place) -> u64 {
+        let first = self.bytes[place.index];
+        if first < 0x80 {
+            place.index += 1;
+            return first.into();
+        }
         let (mut number, mut shift) = (0, 0);
         loop {
             let byte = self.bytes[place.index];
@@ -168,10 +189,14 @@ impl Reader {
         let (kind, number) = (tape.head(place), tape.number(place) as usize);
         let entry = match kind {
             0 => Entry::Start(NameId(number)),
-            1 => Entry::WrittenStart(NameId(number)),
+            1 => Entry::WrittenStart(NameId(number), tape.number(place) as usize),
             2 => {
                 let length = tape.number(place) as usize;
-                Entry::PackedStart(NameId(number), tape.text(place, length))
+                let attributes = match tape.number(place) as usize {
+                    0 => tape.text(place, length),
+                    index => tape.text(&mut Place { index, offset: 0 }, length),
+                };
+                Entry::PackedStart(NameId(number), attributes)
             }
             3 => Entry::End(NameId(number)),
             4 => Entry::WrittenText(number),

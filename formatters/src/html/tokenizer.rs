@@ -3,9 +3,10 @@
 
 use std::ops::Range;
 
-use super::attributes::{Scan, ends_name, find_byte};
+use super::attributes::{Scan, ends_name};
 use super::names::{NameId, Names};
 use super::text::Kind;
+use crate::search::find_byte;
 
 /// Longer text is cut at a line end, so that no one has to hold all of it at once.
 const LONGEST_TEXT: usize = 16 * 1024;
@@ -60,7 +61,7 @@ impl<'t> Tokenizer<'t> {
         &self.source.as_bytes()[self.offset..]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, names: &mut Names) -> Option<Token> {
         loop {
             if self.offset < self.text.0 {
@@ -81,7 +82,7 @@ impl<'t> Tokenizer<'t> {
                 },
                 rest => {
                     self.text = (start + text_length(rest), Kind::Data);
-                    continue;
+                    return Some(self.text_piece());
                 }
             };
             return Some(Token { span: start..self.offset, what });
@@ -113,7 +114,7 @@ impl<'t> Tokenizer<'t> {
     }
 
     /// A tag that the end of the text cuts off is dropped.
-    #[inline]
+    #[inline(always)]
     fn tag(&mut self, name_start: usize, names: &mut Names) -> Option<Tag> {
         let bytes = self.source.as_bytes();
         self.offset = bytes.len();
@@ -130,6 +131,7 @@ impl<'t> Tokenizer<'t> {
     }
 
     /// Takes markup that is no tag. Not all of it is a token.
+    #[cold]
     fn other_markup(&mut self) -> Option<Token> {
         let (start, rest) = (self.offset, self.rest());
         if rest.starts_with(b"</>") {

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::attributes::{self, Attribute};
 use super::names::{Name, NameId};
 use super::places::Places;
+use super::recent::RecentTags;
 use super::tape::{Entry, Reader};
 use super::text::{Kind, decode};
 use super::tree::Document;
@@ -14,8 +15,11 @@ use crate::{Chunk, Error, Limit, Position};
 
 /// A way to write a tree.
 pub(crate) trait Layout {
-    /// The attributes come in the order written.
-    fn start_tag(&mut self, tag: Tag, attributes: &mut [Attribute], into: &mut Chunk);
+    /// Adds the attributes, which come in the order written, as they are to follow a tag's name.
+    fn spell(&self, attributes: &mut [Attribute], into: &mut String);
+
+    /// `attributes` is what [`Self::spell`] has made.
+    fn start_tag(&mut self, tag: Tag, attributes: &str, into: &mut Chunk);
 
     fn end_tag(&mut self, tag: Tag, into: &mut Chunk);
 
@@ -39,6 +43,7 @@ pub(super) struct Writer<L> {
     layout: L,
     reader: Reader,
     places: Places,
+    recent: RecentTags,
     line_limit: usize,
     /// How many open elements keep their white space.
     keepers: usize,
@@ -50,8 +55,8 @@ pub(super) struct Writer<L> {
 
 impl<L: Layout> Writer<L> {
     pub fn new(layout: L, line_limit: usize) -> Self {
-        let (reader, places, keepers, is_after_word, is_in_void) = Default::default();
-        Self { layout, reader, places, line_limit, keepers, is_after_word, is_in_void }
+        let (reader, places, recent, keepers, is_after_word, is_in_void) = Default::default();
+        Self { layout, reader, places, recent, line_limit, keepers, is_after_word, is_in_void }
     }
 
     /// Writes a batch of whole lines. At the end of the document it is starved.
@@ -64,7 +69,7 @@ impl<L: Layout> Writer<L> {
         let start = into.text.len();
         // The lines before this offset are known to be short enough.
         let mut checked = start;
-        let mut list = Vec::new();
+        let (mut list, mut spelling) = (Vec::new(), String::new());
         while into.text.len() - start < BATCH || !into.text.ends_with('\n') {
             let Some((offset, entry)) = self.reader.next(&document.tape, &document.pieces) else {
                 if into.text.len() > start && !into.text.ends_with('\n') {
@@ -73,18 +78,28 @@ impl<L: Layout> Writer<L> {
                 return Ok(Progress::Starved);
             };
             match entry {
-                Entry::Start(name) | Entry::WrittenStart(name) | Entry::PackedStart(name, _) => {
-                    list.clear();
-                    if let Entry::PackedStart(_, packed) = entry {
-                        list.extend(attributes::unpack(packed));
-                    } else if let Entry::WrittenStart(_) = entry {
-                        let name_end = offset + 1 + document.names[name].text.len();
-                        attributes::read(&source.text, name_end, &mut list);
-                    }
+                Entry::Start(name) | Entry::WrittenStart(name, _) | Entry::PackedStart(name, _) => {
                     self.is_in_void = document.names[name].is_void && self.end_follows(document);
                     let tag = self.tag(name, offset, document, source);
                     self.keepers += usize::from(tag.name.keeps_space);
-                    self.layout.start_tag(tag, &mut list, into);
+                    let spelling = match entry {
+                        Entry::WrittenStart(_, length) => {
+                            self.recent.get(&source.text, offset..offset + length, |spelling| {
+                                let name_end = offset + 1 + tag.name.text.len();
+                                attributes::read(&source.text, name_end, &mut list);
+                                self.layout.spell(&mut list, spelling);
+                            })
+                        }
+                        Entry::PackedStart(_, packed) => {
+                            list.clear();
+                            list.extend(attributes::unpack(packed));
+                            spelling.clear();
+                            self.layout.spell(&mut list, &mut spelling);
+                            &spelling
+                        }
+                        _ => "",
+                    };
+                    self.layout.start_tag(tag, spelling, into);
                 }
                 Entry::End(name) => {
                     self.keepers -= usize::from(document.names[name].keeps_space);
@@ -205,7 +220,7 @@ impl<L: Layout> Writer<L> {
         while let Some((offset, entry)) = reader.next(&document.tape, &document.pieces) {
             match entry {
                 Entry::Start(name)
-                | Entry::WrittenStart(name)
+                | Entry::WrittenStart(name, _)
                 | Entry::PackedStart(name, _)
                 | Entry::End(name) => {
                     if document.names[name].is_block {

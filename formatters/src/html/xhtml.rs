@@ -51,21 +51,23 @@ impl Xhtml {
 }
 
 impl Layout for Xhtml {
-    fn start_tag(&mut self, tag: Tag, attributes: &mut [Attribute], into: &mut Chunk) {
-        if !tag.name.fits_xml {
-            return;
-        }
-        self.break_line(tag, into);
-        self.mark(tag.from, into);
-        into.text.extend(["<", &tag.name.text]);
+    fn spell(&self, attributes: &mut [Attribute], into: &mut String) {
         for (name, value) in attributes.iter().filter(|(name, _)| is_name(name)) {
-            into.text.extend([" ", name, "=\""]);
+            into.extend([" ", name, "=\""]);
             // XML would read a tab as a space.
             let escape = |byte| if byte == b'\t' { Some("&#9;") } else { value_escape(byte) };
-            self.push(value, escape, &mut into.text);
-            into.text.push('"');
+            self.push(value, escape, into);
+            into.push('"');
         }
-        into.text.push_str(if tag.is_void { " />" } else { ">" });
+    }
+
+    fn start_tag(&mut self, tag: Tag, attributes: &str, into: &mut Chunk) {
+        if tag.name.fits_xml {
+            self.break_line(tag, into);
+            self.mark(tag.from, into);
+            let closer = if tag.is_void { " />" } else { ">" };
+            into.text.extend(["<", &tag.name.text, attributes, closer]);
+        }
     }
 
     fn end_tag(&mut self, tag: Tag, into: &mut Chunk) {

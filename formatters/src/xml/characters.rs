@@ -22,7 +22,7 @@ pub(crate) fn is_space(byte: u8) -> bool {
 }
 
 #[inline]
-fn starts_name(character: char) -> bool {
+const fn starts_name(character: char) -> bool {
     matches!(character,
         'a'..='z' | 'A'..='Z' | '_' | ':' | '\u{c0}'..='\u{d6}' | '\u{d8}'..='\u{f6}'
         | '\u{f8}'..='\u{2ff}' | '\u{370}'..='\u{37d}' | '\u{37f}'..='\u{1fff}'
@@ -32,7 +32,7 @@ fn starts_name(character: char) -> bool {
 }
 
 #[inline]
-fn continues_name(character: char) -> bool {
+const fn continues_name(character: char) -> bool {
     starts_name(character)
         || matches!(character,
             '0'..='9' | '-' | '.' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}'..='\u{2040}')
@@ -41,8 +41,15 @@ fn continues_name(character: char) -> bool {
 /// The length of the run of name characters at the start of `text`.
 #[inline]
 pub(crate) fn token_length(text: &str) -> usize {
-    let is_common = |byte: &u8| byte.is_ascii_alphanumeric() || b"_:-.".contains(byte);
-    let ascii = text.bytes().take_while(is_common).count();
+    static IS_COMMON: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte.is_ascii() {
+            table[byte as usize] = continues_name(byte as char);
+            byte += 1;
+        }
+        table
+    };
+    let ascii = text.bytes().take_while(|byte| IS_COMMON[usize::from(*byte)]).count();
     if text.as_bytes().get(ascii).is_none_or(u8::is_ascii) {
         return ascii;
     }

@@ -50,6 +50,12 @@ impl Content {
         }
     }
 
+    /// Whether so many bytes of white space would give neither a line nor an error for now.
+    #[inline]
+    pub fn would_hold(&self, length: usize) -> bool {
+        self.sign.is_none() && !self.keep_space && self.held.len() + length <= self.line_limit
+    }
+
     /// Adds decoded text, in which only the last character may be an LF.
     #[inline]
     pub fn text(&mut self, text: &str, from: Position, into: &mut Chunk) -> Result<(), Error> {

@@ -135,6 +135,9 @@ impl Document {
 
     #[inline]
     fn text_line(&mut self, scanner: &mut Scanner, into: &mut Chunk) -> Result<(), Error> {
+        if self.skip_indentation(scanner) {
+            return Ok(());
+        }
         let from = scanner.position();
         if scanner.eat_line_end() {
             return self.content.text("\n", from, into);
@@ -145,6 +148,20 @@ impl Document {
         let is_plain = |byte: &&u8| !matches!(byte, b'<' | b'&' | b'\n' | b'\r' | b']');
         let length = 1 + scanner.bytes()[1..].iter().take_while(is_plain).count();
         self.content.text(scanner.take_checked(length)?, from, into)
+    }
+
+    /// Takes in one step the line end and spaces before a tag, if they are sure to be dropped.
+    #[inline]
+    fn skip_indentation(&self, scanner: &mut Scanner) -> bool {
+        let [b'\n', line @ ..] = scanner.bytes() else { return false };
+        let indent = line.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+        let is_dropped = match line[indent..] {
+            [b'<', b'/', ..] => !self.is_childless,
+            [b'<', ..] => true,
+            _ => false,
+        } && self.content.would_hold(1 + indent);
+        scanner.offset += if is_dropped { 1 + indent } else { 0 };
+        is_dropped
     }
 
     fn outside_root(

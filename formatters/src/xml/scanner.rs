@@ -64,14 +64,14 @@ impl<'t> Scanner<'t> {
         Err(self.forbidden(code))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn eat(&mut self, literal: &str) -> bool {
         let is_there = self.bytes().starts_with(literal.as_bytes());
         self.offset += if is_there { literal.len() } else { 0 };
         is_there
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn expect(&mut self, literal: &str) -> Result<(), Error> {
         if self.eat(literal) { Ok(()) } else { Err(self.expected(&format!("`{literal}`"))) }
     }

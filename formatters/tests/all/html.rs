@@ -103,6 +103,16 @@ fn thousands_of_attributes_are_read() {
 }
 
 #[test]
+fn unknown_attributes_pass_through_the_tree_builder() {
+    html_is_a_browsers(
+        "<form data-key-b=1 viewbox=2><svg data-key-c=3 viewbox=4 refx=5 textlength=6></svg><body data-key-d=5><body data-key-d=6 e>",
+    );
+    html_is_a_browsers(
+        "<p><b data-key-x=1><b data-key-y=1><b data-key-x=1><b data-key-x=1><b data-key-x=1><p>a",
+    );
+}
+
+#[test]
 fn the_depth_limit_is_exact() {
     let limits = Limits { depth: 100, ..LIMITS };
     for tag in ["<div>\n", "<svg>\n", "<b>\n"] {

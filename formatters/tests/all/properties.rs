@@ -31,7 +31,7 @@ const ALL_TAGS: &str = "a|address|annotation-xml|applet|area|article|aside|b|bas
     param|pre|rb|rp|rt|rtc|ruby|s|script|search|section|select|small|source|strike|strong|style|\
     summary|svg|table|tbody|td|template|textarea|tfoot|th|thead|title|tr|track|tt|u|ul|wbr|xmp|a\0|x@";
 const ATTRIBUTES: &str = "|||||/| a=1| B='x y' a=\"&amp;\"| a=1 A=2| type=hidden| color=red|\
-    \nviewbox=1 xlink:href=x| encoding=text/html| 1x=&copy=";
+    \nviewbox=1 xlink:href=x| encoding=text/html| 1x=&copy= data-key=1";
 const TEXTS: &str =
     "x|y z| |\n|  w\t|&amp;|&#32;|&#13;|é|\0|<|<!--c-->|</>|<!DOCTYPE x>|<![CDATA[ d]]>";
 const SYNTAX: &str = "<|>|</|/|<!|<?|--|-|!|<!--|-->|=|\"|'| |\n|\r|\0|\x0c|\x01|a|B|é|&|#|x|1|0|;|amp|\
@@ -51,6 +51,7 @@ fn any_html() -> impl Strategy<Value = String> {
         html(one_of(COMMON_TAGS)),
         html(one_of("b|b|b|a|p|li|form|div|td|table|object")),
         html(prop_oneof![one_of(COMMON_TAGS), one_of(ALL_TAGS)]),
+        html(one_of("svg|math|annotation-xml|foreignobject|mi|title|font|p|td|body|template")),
         many(one_of(SYNTAX), 30),
     ]
 }
