@@ -21,6 +21,8 @@ mod engine;
 
 mod api;
 
+pub mod gelatin;
+
 pub mod jertl;
 
 mod author;

@@ -21,3 +21,4 @@ pub use formatter::Formatter;
 pub use html::is_block_tag;
 pub use references::decode_entities;
 pub use source::{Chunk, Cursor, Position, Source, Warning};
+pub use xml::characters::is_name as is_xml_name;

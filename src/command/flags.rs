@@ -321,7 +321,7 @@ fn variable(text: &str) -> Result<(String, String), String> {
     Ok((name.into(), value.into()))
 }
 
-fn limit(text: &str) -> Result<(Limit, u64), String> {
+pub(super) fn limit(text: &str) -> Result<(Limit, u64), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=N")?;
     let names = || Limit::all().map(Limit::name);
     let limit = Limit::from_name(name).ok_or_else(|| match near_miss(name, names()) {

@@ -9,7 +9,9 @@ mod dump;
 mod exit;
 mod explain;
 mod flags;
+pub mod gel;
 mod gel_tree;
+mod gelatin;
 mod help;
 mod inputs;
 mod invocation;
@@ -72,7 +74,7 @@ fn dispatch(invocation: &Invocation) -> Result<Exit, Error> {
 
         Language::Jertl => jertl::run(invocation),
 
-        Language::Gelatin => todo!("gelatin::run(invocation)"),
+        Language::Gelatin => gelatin::run(invocation),
 
         Language::Jmt if flags.check => check::run(invocation),
 

@@ -62,6 +62,7 @@ pub(crate) fn name_length(text: &str) -> usize {
     if text.starts_with(starts_name) { token_length(text) } else { 0 }
 }
 
-pub(crate) fn is_name(text: &str) -> bool {
+/// Whether `text` is a name in XML 1.0.
+pub fn is_name(text: &str) -> bool {
     !text.is_empty() && name_length(text) == text.len()
 }
