@@ -1,6 +1,35 @@
 //! Runs a template: readings, their scheduling, and passes.
+//!
+//! The meaning is "clone the reading at each fork and try everything". `search` does just that from
+//! one origin, and `schedule` picks the origins. `merge`, `settle`, `plan` and `alone` are the
+//! shortcuts that keep it from being the cost; [`Tuning`] turns them off for the tests.
 
+mod alone;
+mod code;
+mod commands;
+mod diagnose;
+mod element;
+mod emitter;
+mod evaluate;
+mod ignore;
+mod keep_going;
+mod log;
+mod machine;
+mod merge;
+mod passes;
+mod plan;
+mod record;
+mod schedule;
+mod search;
+mod settle;
+mod skip;
+mod state;
+mod tape;
 pub(crate) mod trace;
+
+use std::sync::Arc;
+
+use jmatch_formatters::Chunk;
 
 use crate::error::{Diagnostic, Error};
 use crate::input::Input;
@@ -8,17 +37,50 @@ use crate::options::Options;
 use crate::output::Sink;
 use crate::template::shape::Shape;
 use crate::template::tree::Tree;
+use code::Code;
+use passes::Run;
+use record::Recorder;
 
 /// A template, compiled. `Send + Sync`.
 pub(crate) struct Program {
     pub tree: Tree,
-    pub shape: std::sync::Arc<Shape>,
+    pub shape: Arc<Shape>,
+    code: Code,
+    tuning: Tuning,
+}
+
+/// Which shortcuts are taken. None of them changes a result.
+#[derive(Clone, Copy)]
+struct Tuning {
+    fast_matcher: bool,
+    merges: bool,
+    plans: bool,
+    /// The ways of a search are merged only after this many steps, since few searches gain by it.
+    merge_ways_after: usize,
+    /// Up to this depth of calls, returning is quicker than asking whether it is of any use.
+    unwind_blindly: usize,
+}
+
+impl Tuning {
+    const FULL: Self = Self {
+        fast_matcher: true,
+        merges: true,
+        plans: true,
+        merge_ways_after: 200,
+        unwind_blindly: 8,
+    };
 }
 
 impl Program {
     pub fn new(tree: Tree) -> Self {
-        todo!()
+        Self::tuned(tree, Tuning::FULL)
     }
+
+    fn tuned(tree: Tree, tuning: Tuning) -> Self {
+        let shape = Arc::new(Shape::of(&tree));
+        Self { code: Code::new(&tree, &shape, !tuning.fast_matcher), tree, shape, tuning }
+    }
+
     /// Sends the result to `sink`, finishes it, and returns the warnings.
     pub fn run(
         &self,
@@ -26,10 +88,20 @@ impl Program {
         options: &Options,
         sink: &mut dyn Sink,
     ) -> Result<Vec<Diagnostic>, Error> {
-        todo!()
+        let name = input.name().to_owned();
+        Run::new(self, name, input.lines(options)?, options, sink).complete()
     }
+
     /// Like `run`, and keeps all the text and every step.
     pub fn trace(&self, input: Input<'_>, options: &Options, sink: &mut dyn Sink) -> trace::Trace {
-        todo!()
+        let name = input.name().to_owned();
+        let mut run = match input.lines(options) {
+            Ok(lines) => Run::new(self, name, lines, options, sink),
+            Err(error) => return Recorder::new().into_trace(&Chunk::default(), Err(error)),
+        };
+        run.machine.emitter.recorder = Some(Recorder::new());
+        let outcome = run.complete();
+        let recorder = run.machine.emitter.recorder.take().unwrap_or_else(Recorder::new);
+        recorder.into_trace(run.machine.tape.chunk(), outcome)
     }
 }

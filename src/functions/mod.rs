@@ -107,6 +107,11 @@ impl Function {
         Err(((given > wanted).then_some(wanted), message, Some(hint)))
     }
 
+    /// Whether a call can be a run error.
+    pub fn can_fail(&self) -> bool {
+        !matches!(self.kind, Kind::Text(_))
+    }
+
     /// Whether it may follow `|` in a target.
     pub fn takes_exactly_one(&self) -> bool {
         matches!(self.kind, Kind::Text(_) | Kind::Callers { arity: None | Some(1), .. })

@@ -1,0 +1,197 @@
+//! The usual case: there is one reading, and just one of its next matches fits. Nothing is cloned
+//! or logged then. Anything else is left to a search, before the reading has been touched.
+
+use super::code::{Op, Subject};
+use super::emitter::literal;
+use super::evaluate::{Stop, without_blanks};
+use super::log::Entry;
+use super::machine::{Machine, Reading};
+use super::plan::{Plan, PlannedWay, Plans, first_input_bytes};
+use super::search::{Purpose, Way};
+use super::state::Variables;
+use crate::error::Error;
+use crate::limits::Limit;
+use crate::pattern::Pattern;
+
+/// No plan has this many steps, so under a limit as high as this they need not be counted.
+const UNCOUNTED_STEPS: usize = 10_000;
+
+impl<'a> Machine<'a> {
+    pub fn run_alone(&mut self, reading: &mut Reading<'a>) -> Result<(), Error> {
+        let is_watched = self.is_scout || self.is_tracing() || self.emitter.sent_early > 0;
+        let must_count = self.evaluator.limits.get(Limit::Steps) < UNCOUNTED_STEPS;
+        if !self.program.tuning.plans
+            || is_watched
+            || must_count
+            || reading.state.begun.top().is_some()
+        {
+            return Ok(());
+        }
+        let (plans, start) = (self.plans.clone(), reading.pos);
+        let end = self.horizon.min(self.tape.end());
+        while reading.pos < end {
+            let plan = plans.from(reading.state.pc);
+            if plan.finishes && self.tape.may_finish_at(reading.pos) {
+                break;
+            }
+            let bytes = first_input_bytes(self.tape.rest(reading.pos));
+            let mut admitted = plan.ways.iter().filter(|way| way.admits(bytes));
+            if let (Some(way), None) = (admitted.next(), admitted.next())
+                && let Some(pattern) = way.direct
+                && (reading.skipped == 0 || way.route.passed_skip)
+                && self.take_directly(way, pattern, reading)?
+            {
+                continue;
+            }
+            let (pc, pos) = (reading.state.pc, reading.pos);
+            match self.follow_plan(plan, bytes, &plans, reading) {
+                Ok(true) => {}
+                Ok(false) | Err(Stop::Fault(_)) => break,
+                Err(Stop::Fatal(error)) => return Err(self.placed(error, pc, pos)),
+            }
+        }
+        if reading.pos > start {
+            reading.steps = 0;
+        }
+        Ok(())
+    }
+
+    /// Matches, and writes straight from the line. Returns whether that consumed anything.
+    #[inline]
+    fn take_directly(
+        &mut self,
+        way: &PlannedWay<'a>,
+        pattern: &Pattern,
+        reading: &mut Reading<'a>,
+    ) -> Result<bool, Error> {
+        let (tape, pos) = (&self.tape, reading.pos);
+        let (line, cache) = (tape.line(pos), &mut self.evaluator.cache);
+        let Some(command) = way.command else { return Ok(false) };
+        let (Ok(Some(length)), Some(expression)) = (pattern.run(line, cache), &command.expression)
+        else {
+            return Ok(false);
+        };
+        let length = length + usize::from(matches!(command.subject, Subject::Line));
+        if length == 0 {
+            return Ok(false);
+        }
+        for &pc in &way.route.actions {
+            match &self.code.ops[pc] {
+                Op::Open(name) => self.emitter.open(pc, literal(name), tape)?,
+                _ => self.emitter.close(tape)?,
+            }
+        }
+        self.emitter.last_taken = Some(pos);
+        for target in &expression.targets {
+            if let Some(range) = cache.slot(target.slot) {
+                let range = if target.has_width { without_blanks(line, range) } else { range };
+                self.emitter.put(
+                    target,
+                    None,
+                    &line[range.clone()],
+                    Some(pos + range.start),
+                    tape,
+                )?;
+            }
+        }
+        (reading.state.pc, reading.pos, reading.skipped) = (way.pc + 1, pos + length, 0);
+        Ok(true)
+    }
+
+    /// Tries each way of the plan. Returns whether the reading has moved.
+    fn follow_plan(
+        &mut self,
+        plan: &Plan<'a>,
+        bytes: u64,
+        plans: &Plans<'a>,
+        reading: &mut Reading<'a>,
+    ) -> Result<bool, Stop> {
+        self.tick()?;
+        let (pos, mut winner, mut winner_bit) = (reading.pos, None, 0);
+        for (index, way) in plan.ways.iter().enumerate() {
+            let is_barred = way.route.barred_by & winner_bit != 0;
+            if is_barred || !way.admits(bytes) || !self.passes_checks(way, pos)? {
+                continue;
+            }
+            let Some(command) = way.command else { return Ok(false) };
+            let Some(length) = self.attempt(command, pos, &Variables::default())? else { continue };
+            let is_refused = reading.skipped > 0 && !way.route.passed_skip;
+            if winner.is_some() || way.route.needs_search || length == 0 || is_refused {
+                return Ok(false);
+            }
+            (winner, winner_bit) = (Some((way, length)), 1 << index);
+            std::mem::swap(&mut self.evaluator.found, &mut self.spare_found);
+        }
+        match winner {
+            Some((way, length)) => self.take(way, length, reading).map(|()| true),
+            None => self.skip_by_plan(plan, plans, reading),
+        }
+    }
+
+    /// Does what is on the route of the way that matched, whose values are in `spare_found`. This
+    /// changes the reading, so no search can take over after an error.
+    fn take(
+        &mut self,
+        planned: &PlannedWay<'a>,
+        length: usize,
+        reading: &mut Reading<'a>,
+    ) -> Result<(), Stop> {
+        let (mut way, pos) = (Way::new(std::mem::take(&mut reading.state)), reading.pos);
+        self.search.start(Purpose::Run, pos);
+        for &pc in &planned.route.actions {
+            way.state.pc = pc;
+            let done = match &self.code.ops[pc] {
+                Op::Match(check) => self.test(check, &mut way).and_then(|_| self.assign(&mut way)),
+                _ => self.execute(&mut way).map(drop),
+            };
+            done.map_err(|stop| self.fatal(stop, pc, pos))?;
+        }
+        self.search.note(&mut way, Entry::Took(planned.pc, pos..pos + length));
+        std::mem::swap(&mut self.evaluator.found, &mut self.spare_found);
+        self.assign(&mut way).map_err(|stop| self.fatal(stop, planned.pc, pos))?;
+        for (_, entry) in &self.search.trail[1..] {
+            self.emitter.emit(entry, &self.tape)?;
+        }
+        way.state.pc = planned.pc + 1;
+        (reading.state, reading.pos, reading.skipped) = (way.state, pos + length, 0);
+        Ok(())
+    }
+
+    /// No way of the plan fits. Returns whether the line was skipped.
+    fn skip_by_plan(
+        &mut self,
+        plan: &Plan<'a>,
+        plans: &Plans<'a>,
+        reading: &mut Reading<'a>,
+    ) -> Result<bool, Stop> {
+        let pos = reading.pos;
+        if plan
+            .ways
+            .iter()
+            .filter_map(|way| way.command)
+            .any(|command| self.looks_wanted(command, pos))
+        {
+            return Ok(false);
+        }
+        let (mut fitting, mut plain) = (None, None);
+        for skip in plan.skips.iter().filter(|skip| skip.is_sure) {
+            match skip.expression {
+                None => plain = plain.or(Some(skip.pc)),
+                Some(_) if fitting.is_some() => {}
+                Some(check) => {
+                    fitting = self.attempt(check, pos, &Variables::default())?.map(|_| skip.pc)
+                }
+            }
+        }
+        let Some(skip) = fitting.or(plain) else { return Ok(false) };
+        for id in self.open_loops(&reading.state).filter(|_| fitting.is_none()) {
+            if self.may_go_on(plans.from(self.code.loops[id].start + 1), pos)? {
+                return Ok(false);
+            }
+        }
+        self.emitter.skip(skip);
+        reading.pos = self.tape.line_end(pos) + 1;
+        reading.skipped += 1;
+        Ok(true)
+    }
+}

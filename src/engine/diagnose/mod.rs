@@ -1,0 +1,6 @@
+//! Explains a run that has no single result. All of this starts from what the run keeps anyway,
+//! so it costs a run that succeeds nothing.
+
+mod ambiguity;
+mod difference;
+mod no_fit;
