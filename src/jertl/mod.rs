@@ -18,6 +18,8 @@
 //! ```
 
 mod assembler;
+mod convert;
+mod data;
 mod equal;
 mod fill;
 mod json;

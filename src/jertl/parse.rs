@@ -4,13 +4,12 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use indexmap::IndexMap;
-use smol_str::SmolStr;
 
 use super::Operation;
 use super::assembler::Container;
+use super::data::{Node, Strings};
 use super::json::scalar::{self, Fault};
 use super::syntax::{ANONYMOUS, Clause, Kind, Part, Slot, Syntax};
-use super::value::{Repr, Value};
 use crate::error::{Error, ErrorKind, Place, Role};
 use crate::limits::{Limit, Limits};
 
@@ -29,6 +28,7 @@ pub(super) fn parse(
         limits,
         at: 0,
         slots: HashMap::new(),
+        strings: Strings::default(),
         names: Vec::new(),
         open: Vec::new(),
         parts: Vec::new(),
@@ -38,7 +38,8 @@ pub(super) fn parse(
     }
     let (operation, matchers, templates) = parser.pattern(operation)?;
     let (file, text) = (file.to_owned(), text.to_owned());
-    Ok(Syntax { file, text, operation, names: parser.names, matchers, templates })
+    let Parser { strings, names, slots, .. } = parser;
+    Ok(Syntax { file, text, operation, strings, names, slots, matchers, templates })
 }
 
 struct Parser<'a> {
@@ -46,8 +47,9 @@ struct Parser<'a> {
     text: &'a str,
     limits: &'a Limits,
     at: usize,
-    slots: HashMap<&'a str, Slot>,
-    names: Vec<SmolStr>,
+    slots: HashMap<Box<[u8]>, Slot>,
+    strings: Strings,
+    names: Vec<Node>,
     open: Vec<Open>,
     /// The structure so far.
     parts: Vec<Part>,
@@ -58,7 +60,7 @@ struct Open {
     container: Container,
     at: usize,
     /// Each key, and its index in `parts`.
-    keys: Vec<(SmolStr, usize)>,
+    keys: Vec<(Node, usize)>,
 }
 
 impl<'a> Parser<'a> {
@@ -158,7 +160,7 @@ impl<'a> Parser<'a> {
         let kind = match first {
             Some(b'[') => return self.begin(Container::Array),
             Some(b'{') => return self.begin(Container::Object),
-            Some(b'"') => Kind::Literal(Value(Repr::String(self.string()?))),
+            Some(b'"') => Kind::Literal(self.string()?),
             Some(b'-' | b'0'..=b'9') if !self.sees(ARROW) => Kind::Literal(self.number()?),
             Some(b'*') if container == Some(Container::Array) && !self.sees("**") => {
                 self.at += 1;
@@ -216,7 +218,7 @@ impl<'a> Parser<'a> {
             return false;
         }
         if let Some(open) = self.open.pop() {
-            keep_last_values(&mut self.parts, &open.keys);
+            keep_last_values(&mut self.parts, &open.keys, &self.strings);
         }
         self.at += 1;
         self.add(Kind::Close, self.at - 1);
@@ -237,7 +239,7 @@ impl<'a> Parser<'a> {
         let start = self.at;
         let key = self.string()?;
         if let Some(open) = self.open.last_mut() {
-            open.keys.push((key.clone(), self.parts.len()));
+            open.keys.push((key, self.parts.len()));
         }
         self.add(Kind::Key(key), start);
         self.expect(":", "`:`")
@@ -265,20 +267,26 @@ impl<'a> Parser<'a> {
         }
         self.at += name.len();
         let new = self.names.len();
-        let slot = if name == ANONYMOUS { new } else { *self.slots.entry(name).or_insert(new) };
+        let slot = if name == ANONYMOUS {
+            new
+        } else {
+            *self.slots.entry(name.as_bytes().into()).or_insert(new)
+        };
         if slot == new {
-            self.names.push(name.into());
+            self.names.push(Node::Plain(self.strings.add(name)));
         }
         Ok(slot)
     }
 
-    fn string(&mut self) -> Result<SmolStr, Error> {
-        scalar::string(self.text, &mut self.at).map_err(|fault| self.error(&fault))
+    fn string(&mut self) -> Result<Node, Error> {
+        scalar::string(self.text, &mut self.at, &mut self.strings)
+            .map_err(|fault| self.error(&fault))
     }
 
-    fn number(&mut self) -> Result<Value, Error> {
+    fn number(&mut self) -> Result<Node, Error> {
         let start = self.at;
-        let number = scalar::number(self.text, &mut self.at).map_err(|f| self.error(&f))?;
+        let number = scalar::number(self.text, &mut self.at, &mut self.strings)
+            .map_err(|f| self.error(&f))?;
         let exponent = self.text[start..self.at].split_once(['e', 'E']).map_or("", |parts| parts.1);
         if let [b'0', _, ..] = exponent.trim_start_matches(['+', '-']).as_bytes() {
             let message = "an exponent in a pattern cannot have a leading zero";
@@ -356,12 +364,12 @@ impl<'a> Parser<'a> {
 }
 
 /// In the object that `parts` ends with, moves the last pair of each key to the first one's place.
-fn keep_last_values(parts: &mut Vec<Part>, keys: &[(SmolStr, usize)]) {
+fn keep_last_values(parts: &mut Vec<Part>, keys: &[(Node, usize)], strings: &Strings) {
     let has_rest = matches!(parts.last(), Some(Part { kind: Kind::Rest(_), .. }));
     let end = parts.len() - usize::from(has_rest);
     let ends = keys.iter().skip(1).map(|key| key.1).chain([end]);
     let pairs: IndexMap<_, _> =
-        keys.iter().zip(ends).map(|(key, end)| (&key.0, key.1..end)).collect();
+        keys.iter().zip(ends).map(|(key, end)| (strings.of(key.0), key.1..end)).collect();
     if pairs.len() < keys.len() {
         let kept: Vec<Part> = pairs.into_values().flat_map(|pair| &parts[pair]).cloned().collect();
         parts.splice(keys[0].1..end, kept);

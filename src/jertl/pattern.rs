@@ -71,7 +71,7 @@ impl Pattern {
     /// `input` is the data, or for fill, collate and infer the object of bindings. Of the options,
     /// the variables (as strings), the limits `steps` and `value` and the interrupt apply.
     pub fn solutions(&self, input: &Value, options: &Options) -> Solutions {
-        Solutions::new(self.0.clone(), input.clone(), options.clone())
+        Solutions::new(self.0.clone(), input, options.clone())
     }
 }
 

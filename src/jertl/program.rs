@@ -5,11 +5,9 @@
 
 use std::ops::Range;
 
-use smol_str::SmolStr;
-
 use super::assembler::Container;
+use super::data::Node;
 use super::syntax::{ANONYMOUS, Clause, Kind, Slot, Syntax};
-use super::value::Value;
 
 pub(super) struct Program {
     pub syntax: Syntax,
@@ -40,7 +38,7 @@ pub(super) enum Focus {
     Data,
     Target(Slot, Range<usize>),
     Item(Cursor),
-    Key { object: usize, key: SmolStr, at: Range<usize> },
+    Key { object: usize, key: Node, at: Range<usize> },
 }
 
 /// A place in the array of step `array`: where the step `after` ended, or else the start.
@@ -51,7 +49,7 @@ pub(super) struct Cursor {
 }
 
 pub(super) enum Test {
-    Literal(Value),
+    Literal(Node),
     Variable(Use),
     /// `fixed` counts the elements that are not splats.
     Array {
@@ -87,7 +85,7 @@ impl Program {
         for matcher in &syntax.matchers {
             compiler.matcher(matcher);
         }
-        compiler.bound.retain(|&slot| syntax.names[slot] != ANONYMOUS);
+        compiler.bound.retain(|&slot| syntax.name(slot) != ANONYMOUS);
         Self { syntax, steps: compiler.steps, bound: compiler.bound }
     }
 }
@@ -115,7 +113,7 @@ impl Compiler {
             let cursor = Cursor { array: parent.step, after: parent.members.last().copied() };
             let mut test = |test| Action::Test(focus.take().unwrap_or(Focus::Item(cursor)), test);
             let action = match &part.kind {
-                Kind::Literal(value) => test(Test::Literal(value.clone())),
+                Kind::Literal(value) => test(Test::Literal(*value)),
                 Kind::Variable(slot) => test(Test::Variable(self.note_use(*slot))),
                 Kind::Open(Container::Array) => test(Test::Array { fixed: 0, splats: false }),
                 Kind::Open(Container::Object) => test(Test::Object),
@@ -128,7 +126,7 @@ impl Compiler {
                     Action::Rest { object, keys, variable: self.note_use(*slot) }
                 }
                 Kind::Key(key) => {
-                    let (key, at) = (key.clone(), part.at.clone());
+                    let (key, at) = (*key, part.at.clone());
                     focus = Some(Focus::Key { object: parent.step, key, at });
                     continue;
                 }

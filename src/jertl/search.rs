@@ -6,11 +6,11 @@
 use std::sync::Arc;
 
 use super::Operation;
-use super::equal::{equal, equal_items};
+use super::assembler::{Assembler, Container};
+use super::data::{Data, Node, SCANNED, Span};
+use super::equal::equal;
 use super::fill::Scope;
 use super::program::{Action, Cursor, Focus, Program, Splat, Test, Use};
-use super::syntax::ANONYMOUS;
-use super::value::{Object, Value};
 use crate::error::{Diagnostic, Error, ErrorKind};
 use crate::limits::Limit;
 use crate::options::Options;
@@ -23,22 +23,23 @@ const STEPS_PER_CHECK: usize = 1 << 16;
 pub(super) struct Search {
     program: Arc<Program>,
     options: Options,
+    /// The variables of the options, as keys and values in turn.
+    variables: Vec<Node>,
+    assembler: Assembler,
     state: State,
 }
 
 /// Apart from the program, so that a step can be borrowed while it changes this.
 struct State {
-    data: Value,
-    /// The bindings that hold from the start, as an object.
-    supplied: Option<Value>,
-    is_supplied: Vec<bool>,
-    slots: Vec<Option<Value>>,
-    /// For each step: the container that it found.
-    held: Vec<Value>,
+    input: Node,
+    scope: Scope,
+    /// For each step: the members of the container that it found.
+    held: Vec<Span>,
     /// For each step: where it ended in its array, or the place of its key in its object.
     ends: Vec<usize>,
-    /// The step of each splat that can still grow, and the furthest end that it may have.
-    choices: Vec<(usize, usize)>,
+    choices: Vec<Choice>,
+    /// Scratch space: the places of the keys that an object pattern names.
+    named: Vec<usize>,
     fresh: bool,
     /// Steps taken since the last solution.
     work: usize,
@@ -46,51 +47,85 @@ struct State {
     furthest: Option<(usize, bool)>,
 }
 
+/// A splat that can still grow.
+#[derive(Clone, Copy)]
+struct Choice {
+    step: usize,
+    furthest_end: usize,
+    /// How many nodes had been made before it.
+    made: usize,
+}
+
 impl Search {
-    pub fn new(program: Arc<Program>, options: Options) -> Self {
+    /// Also returns the data that each input has to be added to.
+    pub fn new(program: Arc<Program>, options: Options) -> (Self, Data) {
+        let mut data = Data { strings: program.syntax.strings.clone(), nodes: Vec::new() };
+        let words = options.variables.iter().flat_map(|(name, text)| [name, text]);
+        let variables = words.map(|word| Node::String(data.strings.add(word))).collect();
         let (slots, steps) = (program.syntax.names.len(), program.steps.len());
-        let state = State {
-            data: Value::NULL,
+        let scope = Scope {
+            program: program.clone(),
+            slots: vec![None; slots],
             supplied: None,
             is_supplied: vec![false; slots],
-            slots: vec![None; slots],
-            held: vec![Value::NULL; steps],
+            made: Vec::new(),
+        };
+        let state = State {
+            input: Node::Null,
+            scope,
+            held: vec![Span { start: 0, len: 0 }; steps],
             ends: vec![0; steps],
             choices: Vec::new(),
+            named: Vec::new(),
             fresh: false,
             work: 0,
             furthest: None,
         };
-        Self { program, options, state }
+        (Self { program, options, variables, assembler: Assembler::default(), state }, data)
     }
 
-    /// Starts over on `input`: the data, or for `fill`, `collate` and `infer` the bindings.
-    pub fn start(&mut self, input: Value) -> Result<(), Error> {
-        let state = &mut self.state;
-        state.choices.clear();
-        state.slots.fill(None);
-        state.supplied = supplied(self.program.syntax.operation, &input, &self.options)?;
-        if let Some(object) = state.supplied.as_ref().and_then(Value::entries) {
-            for (slot, name) in self.program.syntax.names.iter().enumerate() {
-                state.slots[slot] = object.get(name).filter(|_| name != ANONYMOUS).cloned();
-                state.is_supplied[slot] = state.slots[slot].is_some();
-            }
+    /// Starts over on `input`, which for `fill`, `collate` and `infer` is the object of bindings.
+    pub fn start(&mut self, data: &Data, input: Node) -> Result<(), Error> {
+        self.state.choices.clear();
+        self.state.scope.made.clear();
+        self.state.scope.slots.fill(None);
+        match (self.program.syntax.operation, input) {
+            (Operation::Match | Operation::Transform, _) if self.variables.is_empty() => {}
+            (Operation::Match | Operation::Transform, _) => self.supply(data, &[]),
+            (_, Node::Object(bindings)) => self.supply(data, data.with(&[]).members(bindings)),
+            (operation, other) => return Err(no_bindings(operation, other)),
         }
-        state.data = input;
-        state.fresh = true;
+        (self.state.input, self.state.fresh) = (input, true);
         Ok(())
     }
 
-    /// Goes on to the next solution. After an error there is none.
-    pub fn advance(&mut self) -> Result<bool, Error> {
-        let found = self.run();
-        if found.is_err() {
-            self.state.choices.clear();
+    /// Binds the variables of the options, and over them `bindings`.
+    fn supply(&mut self, data: &Data, bindings: &[Node]) {
+        let (syntax, scope) = (&self.program.syntax, &mut self.state.scope);
+        self.assembler.clear();
+        self.assembler.open(Container::Object);
+        self.assembler.extend(&self.variables);
+        self.assembler.extend(bindings);
+        if !self.variables.is_empty() {
+            self.assembler.merge_keys(&data.strings);
         }
-        found
+        self.assembler.close(&mut scope.made, data.nodes.len());
+        scope.supplied = Some(Span { start: data.nodes.len(), len: scope.made.len() });
+        for &[key, value] in scope.made.as_chunks().0 {
+            if let Some(&slot) = syntax.slots.get(data.strings.of(key)) {
+                scope.slots[slot] = Some(value);
+            }
+        }
+        scope.is_supplied.clear();
+        scope.is_supplied.extend(scope.slots.iter().map(Option::is_some));
     }
 
-    fn run(&mut self) -> Result<bool, Error> {
+    /// Goes on to the next solution. After an error there is none.
+    pub fn advance(&mut self, data: &Data) -> Result<bool, Error> {
+        self.run(data).inspect_err(|_| self.state.choices.clear())
+    }
+
+    fn run(&mut self, data: &Data) -> Result<bool, Error> {
         let (program, state) = (&*self.program, &mut self.state);
         let most = self.options.limits.get(Limit::Steps).saturating_mul(STEPS_PER_UNIT);
         let mut next_check = most.min(STEPS_PER_CHECK);
@@ -105,12 +140,12 @@ impl Search {
             if state.work > next_check {
                 self.options.check_interrupt()?;
                 if state.work > most {
-                    let splat = state.choices.last().map_or(step, |choice| choice.0);
+                    let splat = state.choices.last().map_or(step, |choice| choice.step);
                     return Err(too_many_steps(program, splat, &self.options));
                 }
                 next_check = most.min(state.work + STEPS_PER_CHECK);
             }
-            next = if state.step(program, step)? {
+            next = if state.step(program, data, step)? {
                 Some(step + 1)
             } else {
                 state.furthest = state.furthest.max(Some((step, false)));
@@ -121,20 +156,26 @@ impl Search {
     }
 
     /// The variables of the solution that [`Self::advance`] has just found.
-    pub fn scope(&self) -> Scope<'_> {
-        self.state.scope(&self.program)
-    }
-
-    pub fn program(&self) -> &Arc<Program> {
-        &self.program
+    pub fn scope(&self) -> &Scope {
+        &self.state.scope
     }
 
     pub fn options(&self) -> &Options {
         &self.options
     }
+}
+
+/// For a stream of inputs, whose solutions are written at once.
+#[cfg(feature = "command")]
+impl Search {
+    /// The result of the solution that [`Self::advance`] has just found.
+    pub fn result(&mut self, data: &Data) -> Result<Node, Error> {
+        let Self { program, options, assembler, state, .. } = self;
+        let (scope, limits) = (&mut state.scope, &options.limits);
+        super::fill::Filler { program, data, scope, assembler, limits }.result()
+    }
 
     /// The pattern text of the furthest step that has failed, for any input so far.
-    #[cfg(feature = "command")]
     pub fn furthest_failure(&self) -> Option<std::ops::Range<usize>> {
         let (step, key_was_there) = self.state.furthest?;
         let step = &self.program.steps[step];
@@ -145,27 +186,12 @@ impl Search {
     }
 }
 
-/// The variables of the options, and over them those of an input that is an object of bindings.
-fn supplied(
-    operation: Operation,
-    input: &Value,
-    options: &Options,
-) -> Result<Option<Value>, Error> {
-    let set = options.variables.iter().map(|(name, text)| (name.as_str(), text.as_str().into()));
-    if matches!(operation, Operation::Match | Operation::Transform) {
-        return Ok((set.len() > 0).then(|| Value::object(set)));
-    }
-    let Some(bindings) = input.entries() else {
-        let (operation, kind) = (operation.name(), input.kind());
-        let message = format!("{operation} needs an object of bindings, and this is {kind}");
-        let diagnostic = Diagnostic::error("bindings", message)
-            .with_hint(r#"give each variable as a key, as in {"host": "db1"}"#);
-        return Err(Error::new(ErrorKind::Run, diagnostic));
-    };
-    if set.len() == 0 {
-        return Ok(Some(input.clone()));
-    }
-    Ok(Some(Value::object(set.chain(bindings.iter().map(|(name, v)| (name, v.clone()))))))
+fn no_bindings(operation: Operation, input: Node) -> Error {
+    let (operation, kind) = (operation.name(), input.kind());
+    let message = format!("{operation} needs an object of bindings, and this is {kind}");
+    let diagnostic = Diagnostic::error("bindings", message)
+        .with_hint(r#"give each variable as a key, as in {"host": "db1"}"#);
+    Error::new(ErrorKind::Run, diagnostic)
 }
 
 fn too_many_steps(program: &Program, step: usize, options: &Options) -> Error {
@@ -177,123 +203,146 @@ fn too_many_steps(program: &Program, step: usize, options: &Options) -> Error {
 }
 
 impl State {
-    fn scope<'a>(&'a self, program: &'a Program) -> Scope<'a> {
-        Scope { program, slots: &self.slots, supplied: self.supplied.as_ref() }
-    }
-
     /// Lengthens the latest splat that can grow, and returns the step after it.
     #[inline]
     fn retry(&mut self, program: &Program) -> Option<usize> {
-        let &(step, furthest_end) = self.choices.last()?;
+        let &Choice { step, furthest_end, made } = self.choices.last()?;
+        self.scope.made.truncate(made);
         self.ends[step] += 1;
         if self.ends[step] == furthest_end {
             self.choices.pop();
         }
         if let Action::Splat(splat) = &program.steps[step].action {
-            self.bind_splat(step, splat);
+            self.scope.slots[splat.variable.slot] = Some(self.taken(step, splat));
         }
         Some(step + 1)
     }
 
     #[inline]
-    fn step(&mut self, program: &Program, step: usize) -> Result<bool, Error> {
+    fn step(&mut self, program: &Program, data: &Data, step: usize) -> Result<bool, Error> {
         Ok(match &program.steps[step].action {
             // No later step can have left a value in the slot: it would have had to pass this one.
-            Action::Test(Focus::Target(slot, at), _) if self.slots[*slot].is_none() => {
-                return Err(self.scope(program).unbound(*slot, at));
+            Action::Test(Focus::Target(slot, at), _) if self.scope.slots[*slot].is_none() => {
+                return Err(self.scope.unbound(data, *slot, at));
             }
-            Action::Test(focus, test) => self.test(step, focus, test).is_some(),
-            Action::Splat(splat) => self.splat(step, splat).is_some(),
+            Action::Test(focus, test) => {
+                let Some(value) = self.find(data, step, focus) else { return Ok(false) };
+                let fits = self.test(data, step, value, test);
+                if !fits {
+                    self.furthest = self.furthest.max(Some((step, true)));
+                }
+                fits
+            }
+            Action::Splat(splat) => self.splat(data, step, splat),
             Action::Rest { object, keys, variable } => {
-                self.rest(*object, keys, *variable).is_some()
+                let others = self.others(data, *object, keys);
+                self.unify(data, *variable, others)
             }
         })
     }
 
     #[inline]
-    fn test(&mut self, step: usize, focus: &Focus, test: &Test) -> Option<()> {
-        let value = match focus {
-            Focus::Data => &self.data,
-            Focus::Target(slot, _) => self.slots[*slot].as_ref()?,
+    fn find(&mut self, data: &Data, step: usize, focus: &Focus) -> Option<Node> {
+        let heap = data.with(&self.scope.made);
+        match *focus {
+            Focus::Data => Some(self.input),
+            Focus::Target(slot, _) => self.scope.slots[slot],
             Focus::Item(cursor) => {
-                let index = self.start_of(*cursor);
+                let index = self.start_of(cursor);
                 self.ends[step] = index + 1;
-                self.held[cursor.array].items()?.get(index)?
+                heap.members(self.held[cursor.array]).get(index).copied()
             }
             Focus::Key { object, key, .. } => {
-                let object = self.held[*object].entries()?;
-                self.ends[step] = object.position(key)?;
-                &object.list[self.ends[step]].1
+                let entries = heap.entries(self.held[object]);
+                self.work += entries.len() / SCANNED;
+                self.ends[step] = heap.position(entries, key)?;
+                Some(entries[self.ends[step]][1])
             }
-        };
-        let fits = match test {
-            Test::Literal(literal) => equal(literal, value, &mut self.work),
-            Test::Variable(variable) if self.binds(*variable) => {
-                self.slots[variable.slot] = Some(value.clone());
-                return Some(());
-            }
-            Test::Variable(used) => equal(self.slots[used.slot].as_ref()?, value, &mut self.work),
-            Test::Array { fixed, splats } => value
-                .items()
-                .is_some_and(|items| items.len() == *fixed || *splats && items.len() > *fixed),
-            Test::Object => value.entries().is_some(),
-        };
-        if !fits {
-            self.furthest = self.furthest.max(Some((step, true)));
-            return None;
         }
-        if let Test::Array { .. } | Test::Object = test {
-            self.held[step] = value.clone();
-        }
-        Some(())
-    }
-
-    fn splat(&mut self, step: usize, splat: &Splat) -> Option<()> {
-        let items = self.held[splat.cursor.array].items()?;
-        let start = self.start_of(splat.cursor);
-        let furthest_end = items.len() - splat.reserved;
-        if self.binds(splat.variable) {
-            self.ends[step] = if splat.last { furthest_end } else { start };
-            if self.ends[step] < furthest_end {
-                self.choices.push((step, furthest_end));
-            }
-            self.bind_splat(step, splat);
-            return Some(());
-        }
-        let wanted = self.slots[splat.variable.slot].as_ref()?.items()?;
-        let end = if splat.last { furthest_end } else { furthest_end.min(start + wanted.len()) };
-        self.ends[step] = end;
-        equal_items(wanted, &items[start..end], &mut self.work).then_some(())
     }
 
     #[inline]
-    fn bind_splat(&mut self, step: usize, splat: &Splat) {
-        let taken = self.start_of(splat.cursor)..self.ends[step];
-        self.slots[splat.variable.slot] = self.held[splat.cursor.array].slice(taken);
+    fn test(&mut self, data: &Data, step: usize, value: Node, test: &Test) -> bool {
+        match (test, value) {
+            (&Test::Literal(literal), _) => equal(data.with(&[]), literal, value, &mut self.work),
+            (&Test::Variable(variable), _) => self.unify(data, variable, value),
+            (&Test::Array { fixed, splats }, Node::Array(items)) => {
+                self.held[step] = items;
+                items.len == fixed || splats && items.len > fixed
+            }
+            (Test::Object, Node::Object(entries)) => {
+                self.held[step] = entries;
+                true
+            }
+            _ => false,
+        }
     }
 
-    fn rest(&mut self, object: usize, keys: &[usize], variable: Use) -> Option<()> {
-        let entries = &self.held[object].entries()?.list;
-        let mut named: Vec<usize> = keys.iter().map(|&key| self.ends[key]).collect();
-        named.sort_unstable();
-        let mut others = Vec::with_capacity(entries.len() - named.len());
-        let mut from = 0;
-        for place in named.into_iter().chain([entries.len()]) {
-            others.extend_from_slice(&entries[from..place]);
-            from = place + 1;
+    fn splat(&mut self, data: &Data, step: usize, splat: &Splat) -> bool {
+        let start = self.start_of(splat.cursor);
+        let furthest_end = self.held[splat.cursor.array].len - splat.reserved;
+        self.ends[step] = if splat.last {
+            furthest_end
+        } else if self.binds(splat.variable) {
+            if start < furthest_end {
+                self.choices.push(Choice { step, furthest_end, made: self.scope.made.len() });
+            }
+            start
+        } else if let Some(Node::Array(wanted)) = self.scope.slots[splat.variable.slot] {
+            furthest_end.min(start + wanted.len)
+        } else {
+            return false;
+        };
+        self.unify(data, splat.variable, self.taken(step, splat))
+    }
+
+    /// The items that a splat covers now.
+    #[inline]
+    fn taken(&self, step: usize, splat: &Splat) -> Node {
+        let (array, from) = (self.held[splat.cursor.array], self.start_of(splat.cursor));
+        Node::Array(Span { start: array.start + from, len: self.ends[step] - from })
+    }
+
+    /// The object of step `object`, without the entries that the steps `keys` found.
+    fn others(&mut self, data: &Data, object: usize, keys: &[usize]) -> Node {
+        let (all, made) = (self.held[object], &mut self.scope.made);
+        let start = made.len();
+        match all.start.checked_sub(data.nodes.len()) {
+            None => made.extend_from_slice(&data.nodes[all.range()]),
+            Some(first) => made.extend_from_within(first..first + all.len),
         }
-        self.work += entries.len();
-        let others = Object::new(others).into_value();
+        self.named.clear();
+        self.named.extend(keys.iter().map(|&key| self.ends[key]));
+        self.named.sort_unstable();
+        let (entries, mut named) = (made[start..].as_chunks_mut::<2>().0, &self.named[..]);
+        let mut kept = 0;
+        for place in 0..entries.len() {
+            if named.first() == Some(&place) {
+                named = &named[1..];
+            } else {
+                entries[kept] = entries[place];
+                kept += 1;
+            }
+        }
+        made.truncate(start + 2 * kept);
+        self.work += all.len / 2;
+        Node::Object(Span { start: data.nodes.len() + start, len: 2 * kept })
+    }
+
+    /// Binds `variable` to `value`, or compares them.
+    #[inline]
+    fn unify(&mut self, data: &Data, variable: Use, value: Node) -> bool {
         if self.binds(variable) {
-            self.slots[variable.slot] = Some(others);
-            return Some(());
+            self.scope.slots[variable.slot] = Some(value);
+            return true;
         }
-        equal(self.slots[variable.slot].as_ref()?, &others, &mut self.work).then_some(())
+        let (heap, bound) = (data.with(&self.scope.made), self.scope.slots[variable.slot]);
+        bound.is_some_and(|bound| equal(heap, bound, value, &mut self.work))
     }
 
     #[inline]
     fn binds(&self, variable: Use) -> bool {
-        variable.first && !self.is_supplied[variable.slot]
+        variable.first && !self.scope.is_supplied[variable.slot]
     }
 
     #[inline]

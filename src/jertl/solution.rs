@@ -1,11 +1,13 @@
 //! Solutions that own what they need, so that they can outlive pattern and data.
 
+use std::convert::Infallible;
 use std::fmt;
 use std::iter::FusedIterator;
 use std::sync::Arc;
 
 use super::assembler::Assembler;
-use super::fill::Scope;
+use super::data::{Data, Node};
+use super::fill::{Filler, Scope};
 use super::program::Program;
 use super::search::Search;
 use super::value::Value;
@@ -17,27 +19,26 @@ use crate::options::Options;
 /// and each splat trying its shortest length first. It ends after the first error.
 pub struct Solutions {
     search: Search,
+    data: Arc<Data>,
     /// Until the search starts.
-    input: Option<Value>,
+    input: Option<Node>,
 }
 
 impl Solutions {
-    pub(super) fn new(program: Arc<Program>, input: Value, options: Options) -> Self {
-        Self { search: Search::new(program, options), input: Some(input) }
+    pub(super) fn new(program: Arc<Program>, input: &Value, options: Options) -> Self {
+        let (search, mut data) = Search::new(program, options);
+        let input = Some(data.import(input));
+        Self { search, data: Arc::new(data), input }
     }
 
     fn find(&mut self) -> Result<Option<Solution>, Error> {
         if let Some(input) = self.input.take() {
-            self.search.start(input)?;
+            self.search.start(&self.data, input)?;
         }
-        Ok(self.search.advance()?.then(|| {
-            let scope = self.search.scope();
-            Solution {
-                program: self.search.program().clone(),
-                slots: scope.slots.to_vec(),
-                supplied: scope.supplied.cloned(),
-                limits: self.search.options().limits,
-            }
+        Ok(self.search.advance(&self.data)?.then(|| Solution {
+            data: self.data.clone(),
+            scope: self.search.scope().clone(),
+            limits: self.search.options().limits,
         }))
     }
 }
@@ -74,9 +75,8 @@ impl fmt::Debug for Solutions {
 /// ```
 #[derive(Clone)]
 pub struct Solution {
-    program: Arc<Program>,
-    slots: Vec<Option<Value>>,
-    supplied: Option<Value>,
+    data: Arc<Data>,
+    scope: Scope,
     limits: Limits,
 }
 
@@ -87,22 +87,26 @@ impl Solution {
     /// It fails with the code `unbound` for a variable without a value, and `splat` for a splat of
     /// the wrong kind of value.
     pub fn result(&self) -> Result<Value, Error> {
-        self.scope().result(&mut Assembler::default(), &self.limits)
+        self.make(|filler| filler.result())
     }
 
     /// An object of the supplied variables, and then of those that the pattern bound.
     pub fn bindings(&self) -> Value {
-        self.scope().bindings()
+        let Ok(bindings) = self.make(|filler| Ok::<_, Infallible>(filler.bindings()));
+        bindings
     }
 
     /// The part of the data that the pattern describes: its structure, filled again. For fill,
     /// collate and infer this is an object with that for each target.
     pub fn matched(&self) -> Result<Value, Error> {
-        self.scope().fill(&self.program.syntax.matchers, &mut Assembler::default(), &self.limits)
+        self.make(|filler| filler.fill(&self.scope.program.syntax.matchers))
     }
 
-    fn scope(&self) -> Scope<'_> {
-        Scope { program: &self.program, slots: &self.slots, supplied: self.supplied.as_ref() }
+    fn make<E>(&self, how: impl FnOnce(&mut Filler) -> Result<Node, E>) -> Result<Value, E> {
+        let (program, data, limits) = (&*self.scope.program, &*self.data, &self.limits);
+        let (scope, assembler) = (&mut self.scope.clone(), &mut Assembler::default());
+        let node = how(&mut Filler { program, data, scope, assembler, limits })?;
+        Ok(data.with(&scope.made).export(node))
     }
 }
 

@@ -3,10 +3,10 @@
 use std::io::Write;
 use std::ops::Range;
 
-use super::assembler::Assembler;
+use super::Pattern;
+use super::data::{Data, Node};
 use super::json::{Reader, write};
 use super::search::Search;
-use super::{Pattern, Value};
 use crate::error::{Diagnostic, Error, ErrorKind, Place};
 use crate::input::Input;
 use crate::limits::Limit;
@@ -35,10 +35,11 @@ impl Pattern {
         delivery: Delivery,
         out: &mut dyn Write,
     ) -> Result<Vec<Diagnostic>, Error> {
+        let (search, data) = Search::new(self.0.clone(), options.clone());
         let mut run = Run {
             reader: Reader::new(input, options)?,
-            search: Search::new(self.0.clone(), options.clone()),
-            assembler: Assembler::default(),
+            search,
+            data,
             lines: Vec::new(),
             delivery,
             solved: false,
@@ -56,7 +57,7 @@ impl Pattern {
 struct Run<'a> {
     reader: Reader<'a>,
     search: Search,
-    assembler: Assembler,
+    data: Data,
     /// What has not been written yet.
     lines: Vec<u8>,
     delivery: Delivery,
@@ -67,8 +68,11 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn all_values(&mut self, out: &mut dyn Write) -> Result<(), Error> {
-        while let Some(value) = self.reader.next().transpose()? {
+        let lasting = self.data.strings.0.len();
+        while let Some(value) = self.reader.read(&mut self.data)? {
             self.one_value(value, out).map_err(|error| self.with_input_place(error))?;
+            self.data.strings.0.truncate(lasting);
+            self.data.nodes.clear();
             if !self.solved
                 && let Some(at) = self.search.furthest_failure()
                 && self.nearest.as_ref().is_none_or(|nearest| nearest.1 != at)
@@ -79,13 +83,14 @@ impl Run<'_> {
         if self.solved { self.deliver(out) } else { Err(self.no_solution()) }
     }
 
-    fn one_value(&mut self, value: Value, out: &mut dyn Write) -> Result<(), Error> {
-        self.search.start(value)?;
-        while self.search.advance()? {
-            let limits = &self.search.options().limits;
-            let result = self.search.scope().result(&mut self.assembler, limits)?;
+    fn one_value(&mut self, value: Node, out: &mut dyn Write) -> Result<(), Error> {
+        self.search.start(&self.data, value)?;
+        while self.search.advance(&self.data)? {
+            let result = self.search.result(&self.data)?;
+            let (heap, limits) =
+                (self.data.with(&self.search.scope().made), &self.search.options().limits);
             let most = self.lines.len().saturating_add(limits.get(Limit::Value));
-            if !write(&result, &mut self.lines, most) {
+            if !write(heap, result, &mut self.lines, most) {
                 return Err(limits.passed(Limit::Value, "a solution is too large"));
             }
             self.lines.push(b'\n');
@@ -117,7 +122,7 @@ impl Run<'_> {
         let name = self.reader.name();
         let diagnostic = match self.nearest.take() {
             Some((value, at)) => {
-                let part = self.search.program().syntax.place(&at);
+                let part = self.search.scope().program.syntax.place(&at);
                 Diagnostic::error("no-match", format!("the pattern has no solution in {name}"))
                     .at(value.labelled("this value came nearest"))
                     .at(part.labelled("but does not fit here"))

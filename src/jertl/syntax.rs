@@ -1,12 +1,11 @@
 //! A parsed pattern. Structures are flat lists in text order, so nothing that reads them recurses.
 
+use std::collections::HashMap;
 use std::ops::Range;
-
-use smol_str::SmolStr;
 
 use super::Operation;
 use super::assembler::Container;
-use super::value::Value;
+use super::data::{Node, Strings};
 use crate::error::{Place, Role};
 
 /// The number of a variable. Each `_` has one of its own.
@@ -18,8 +17,11 @@ pub(super) struct Syntax {
     pub file: String,
     pub text: String,
     pub operation: Operation,
-    /// The name of each slot.
-    pub names: Vec<SmolStr>,
+    /// What the literals, keys and names point to.
+    pub strings: Strings,
+    /// The name of each slot, and the slot of each name but `_`.
+    pub names: Vec<Node>,
+    pub slots: HashMap<Box<[u8]>, Slot>,
     /// One without a target for `match` and `transform`, and none for `fill`.
     pub matchers: Vec<Clause>,
     /// One without a name for `fill` and `transform`, and the setters for `infer`.
@@ -27,6 +29,10 @@ pub(super) struct Syntax {
 }
 
 impl Syntax {
+    pub fn name(&self, slot: Slot) -> &str {
+        self.strings.name(self.names[slot])
+    }
+
     pub fn place(&self, at: &Range<usize>) -> Place {
         Place::in_text(Role::Template, &self.file, &self.text, at.clone())
     }
@@ -45,16 +51,16 @@ pub(super) struct Part {
     pub at: Range<usize>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(super) enum Kind {
-    Literal(Value),
+    Literal(Node),
     Variable(Slot),
     /// `*x`, in an array.
     Splat(Slot),
     /// `**x`, last in an object.
     Rest(Slot),
     /// No object has one twice.
-    Key(SmolStr),
+    Key(Node),
     Open(Container),
     Close,
 }

@@ -1,14 +1,9 @@
-//! JSON values that are cheap to clone, and safe at any depth.
-//!
-//! A search clones what it binds, so containers are shared, and so are the slices that splats take.
-//! Short strings, which most keys and values are, need no allocation.
+//! The JSON values that callers give and get: cheap to clone, and safe at any depth.
 
-use std::collections::HashMap;
-use std::ops::Range;
 use std::sync::Arc;
 use std::{fmt, mem};
 
-use smol_str::SmolStr;
+use indexmap::IndexMap;
 
 /// A JSON value. Integers of any size are exact, `1` is not `1.0`, and objects keep their order.
 ///
@@ -38,10 +33,16 @@ pub(super) enum Repr {
     /// Never within the range of `Integer`, so that each number has one form.
     BigInteger(Arc<str>),
     Float(f64),
-    String(SmolStr),
-    Array(Arc<Items>, Range<usize>),
-    Object(Arc<Object>),
+    String(Arc<str>),
+    Array(Arc<[Value]>, Height),
+    Object(Arc<Object>, Height),
 }
+
+/// How many containers lie in one another in a value, as far as this can count.
+type Height = u8;
+
+/// Up to this height, freeing a value may recurse.
+const LOW: Height = 32;
 
 /// What a [`Value`] is, and what it holds.
 #[derive(Clone, Copy, Debug)]
@@ -71,13 +72,20 @@ impl Value {
 
     /// An array of `items`.
     pub fn array(items: impl IntoIterator<Item = Self>) -> Self {
-        Self::from_items(items.into_iter().collect())
+        let items: Arc<[Self]> = items.into_iter().collect();
+        let height = height_above(items.iter());
+        Self(Repr::Array(items, height))
     }
 
     /// An object of `entries`. If a key is repeated, its last value counts, in its first place.
     pub fn object<K: AsRef<str>>(entries: impl IntoIterator<Item = (K, Self)>) -> Self {
-        Object::new(entries.into_iter().map(|(key, value)| (SmolStr::new(key), value)).collect())
-            .into_value()
+        Self::from_entries(entries.into_iter().map(|(key, value)| (key.as_ref().into(), value)))
+    }
+
+    pub(super) fn from_entries(entries: impl Iterator<Item = (Arc<str>, Self)>) -> Self {
+        let object = Object(entries.collect());
+        let height = height_above(object.0.values());
+        Self(Repr::Object(Arc::new(object), height))
     }
 
     /// What this value is, and what it holds.
@@ -90,45 +98,14 @@ impl Value {
             Repr::BigInteger(digits) => View::BigInteger(digits),
             Repr::Float(number) => View::Float(*number),
             Repr::String(text) => View::String(text),
-            Repr::Array(items, range) => View::Array(&items.0[range.clone()]),
-            Repr::Object(object) => View::Object(object),
+            Repr::Array(items, _) => View::Array(items),
+            Repr::Object(object, _) => View::Object(object),
         }
     }
 
-    pub(super) fn from_items(items: Vec<Self>) -> Self {
-        let all = 0..items.len();
-        Self(Repr::Array(Arc::new(Items(items)), all))
-    }
-
     #[inline]
-    pub(super) fn items(&self) -> Option<&[Self]> {
-        let Repr::Array(items, range) = &self.0 else { return None };
-        Some(&items.0[range.clone()])
-    }
-
-    #[inline]
-    pub(super) fn entries(&self) -> Option<&Object> {
-        let Repr::Object(object) = &self.0 else { return None };
-        Some(object)
-    }
-
-    /// A part of this array, in constant time.
-    pub(super) fn slice(&self, part: Range<usize>) -> Option<Self> {
-        let Repr::Array(items, range) = &self.0 else { return None };
-        Some(Self(Repr::Array(items.clone(), range.start + part.start..range.start + part.end)))
-    }
-
-    /// The kind of value, for messages.
-    pub(super) fn kind(&self) -> &'static str {
-        match self.0 {
-            Repr::Null => "null",
-            Repr::Bool(_) => "a boolean",
-            Repr::Integer(_) | Repr::BigInteger(_) => "an integer",
-            Repr::Float(_) => "a float",
-            Repr::String(_) => "a string",
-            Repr::Array(..) => "an array",
-            Repr::Object(_) => "an object",
-        }
+    fn height(&self) -> Height {
+        if let Repr::Array(_, height) | Repr::Object(_, height) = self.0 { height } else { 0 }
     }
 }
 
@@ -154,7 +131,7 @@ impl From<f64> for Value {
 
 impl From<&str> for Value {
     fn from(text: &str) -> Self {
-        Self(Repr::String(SmolStr::new(text)))
+        Self(Repr::String(text.into()))
     }
 }
 
@@ -170,59 +147,18 @@ impl fmt::Debug for Value {
     }
 }
 
-/// The items that an array and its slices share.
-pub(super) struct Items(Vec<Value>);
-
-pub(super) type Entry = (SmolStr, Value);
-
 /// The entries of an object, in order. No key occurs twice.
-pub struct Object {
-    pub(super) list: Vec<Entry>,
-    /// Where each key is in `list`, if that is too long to scan.
-    index: Option<HashMap<SmolStr, usize>>,
-}
+pub struct Object(IndexMap<Arc<str>, Value>);
 
 impl Object {
-    /// Up to this many entries, scanning is quicker than hashing each key once.
-    const SCANNED: usize = 48;
-
-    /// Of the entries with one key, the last one's value takes the first one's place.
-    pub(super) fn new(list: Vec<Entry>) -> Self {
-        if list.len() <= Self::SCANNED && !repeats_a_key(&list) {
-            return Self { list, index: None };
-        }
-        let mut index = HashMap::with_capacity(list.len());
-        let mut kept: Vec<Entry> = Vec::with_capacity(list.len());
-        for (key, value) in list {
-            let place = *index.entry(key.clone()).or_insert(kept.len());
-            match kept.get_mut(place) {
-                Some(earlier) => earlier.1 = value,
-                None => kept.push((key, value)),
-            }
-        }
-        Self { list: kept, index: Some(index) }
-    }
-
-    pub(super) fn into_value(self) -> Value {
-        Value(Repr::Object(Arc::new(self)))
-    }
-
-    #[inline]
-    pub(super) fn position(&self, key: &str) -> Option<usize> {
-        match &self.index {
-            Some(index) => index.get(key).copied(),
-            None => self.list.iter().position(|entry| entry.0 == key),
-        }
-    }
-
     /// The value of `key`.
     pub fn get(&self, key: &str) -> Option<&Value> {
-        self.position(key).map(|place| &self.list[place].1)
+        self.0.get(key)
     }
 
     /// The keys with their values, in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> + DoubleEndedIterator {
-        self.list.iter().map(|(key, value)| (key.as_str(), value))
+        self.0.iter().map(|(key, value)| (&**key, value))
     }
 }
 
@@ -232,50 +168,34 @@ impl fmt::Debug for Object {
     }
 }
 
-/// Compares a key with the earlier ones only if one of them has the same rough hash.
-fn repeats_a_key(list: &[Entry]) -> bool {
-    let mut seen = 0_u128;
-    list.iter().enumerate().any(|(place, (key, _))| {
-        let byte = |byte: Option<u8>| usize::from(byte.unwrap_or(0));
-        let hash = key.len() * 29 + byte(key.bytes().next()) * 7 + byte(key.bytes().next_back());
-        let bit = 1 << (hash % 128);
-        let suspect = seen & bit != 0;
-        seen |= bit;
-        suspect && list[..place].iter().any(|earlier| earlier.0 == *key)
-    })
+#[inline]
+fn height_above<'a>(members: impl Iterator<Item = &'a Value>) -> Height {
+    members.fold(0, |height, member| member.height().max(height)).saturating_add(1)
 }
 
-impl Drop for Items {
+impl Drop for Value {
+    #[inline]
     fn drop(&mut self) {
-        release(self.0.iter_mut());
+        if self.height() > LOW {
+            release(mem::take(&mut self.0));
+        }
     }
 }
 
-impl Drop for Object {
-    fn drop(&mut self) {
-        release(self.list.iter_mut().map(|entry| &mut entry.1));
-    }
-}
-
-/// Frees the containers among `values` in a loop: each is emptied of its own before it goes.
-fn release<'a>(values: impl Iterator<Item = &'a mut Value>) {
-    fn detach<'a>(values: impl Iterator<Item = &'a mut Value>, into: &mut Vec<Value>) {
-        let containers = values.filter(|v| matches!(v.0, Repr::Array(..) | Repr::Object(_)));
-        into.extend(containers.map(mem::take));
-    }
-    let mut pending = Vec::new();
-    detach(values, &mut pending);
-    while let Some(value) = pending.pop() {
-        match value.0 {
-            Repr::Array(items, _) => {
-                if let Some(mut items) = Arc::into_inner(items) {
-                    detach(items.0.iter_mut(), &mut pending);
-                }
+/// Frees a high value in a loop: each container loses its high members before it goes.
+#[cold]
+fn release(value: Repr) {
+    let mut pending = vec![value];
+    while let Some(mut container) = pending.pop() {
+        let detach = |member: &mut Value| {
+            if member.height() > LOW {
+                pending.push(mem::take(&mut member.0));
             }
-            Repr::Object(object) => {
-                if let Some(mut object) = Arc::into_inner(object) {
-                    detach(object.list.iter_mut().map(|entry| &mut entry.1), &mut pending);
-                }
+        };
+        match &mut container {
+            Repr::Array(items, _) => Arc::get_mut(items).into_iter().flatten().for_each(detach),
+            Repr::Object(object, _) => {
+                Arc::get_mut(object).into_iter().flat_map(|o| o.0.values_mut()).for_each(detach);
             }
             _ => {}
         }

@@ -8,5 +8,4 @@ pub(super) mod scalar;
 mod write;
 
 pub use read::Reader;
-#[cfg(feature = "command")]
 pub(super) use write::write;

@@ -12,7 +12,8 @@ use super::scalar::{self, Fault};
 use crate::error::{Diagnostic, Error, ErrorKind, Place, Role};
 use crate::input::{Input, Lines, source_error, source_warning};
 use crate::jertl::assembler::{Assembler, Container};
-use crate::jertl::value::{Repr, Value};
+use crate::jertl::data::{Data, Node, Strings};
+use crate::jertl::value::Value;
 use crate::limits::{Limit, Limits};
 use crate::options::Options;
 
@@ -79,20 +80,20 @@ impl<'a> Reader<'a> {
         found.into_iter().map(|w| source_warning(w, &self.name)).chain(repeats).collect()
     }
 
-    /// The next value. It reads no further than to its end.
-    fn read(&mut self) -> Result<Option<Value>, Error> {
+    /// Adds the next value to `data`. It reads no further than to its end.
+    pub(in crate::jertl) fn read(&mut self, data: &mut Data) -> Result<Option<Node>, Error> {
         self.spots.clear();
         if self.peek()?.is_none() {
             return Ok(None);
         }
         self.spots.push(Spot::Held(self.at));
         loop {
-            let complete = self.begin_value()?;
-            if complete && !self.find_next_member()? {
+            let complete = self.begin_value(data)?;
+            if complete && !self.find_next_member(data)? {
                 return Ok(Some(self.assembler.finish()));
             }
             if self.assembler.innermost() == Some(Container::Object) {
-                self.key()?;
+                self.key(&mut data.strings)?;
             }
         }
     }
@@ -110,14 +111,12 @@ impl<'a> Reader<'a> {
 
     /// Reads a scalar or an empty container and returns true, or else an opening bracket.
     #[inline]
-    fn begin_value(&mut self) -> Result<bool, Error> {
+    fn begin_value(&mut self, data: &mut Data) -> Result<bool, Error> {
         let value = match self.peek()? {
-            Some(b'[') => return self.open(Container::Array),
-            Some(b'{') => return self.open(Container::Object),
-            Some(b'"') => {
-                scalar::string(&self.chunk.text, &mut self.at).map(|s| Value(Repr::String(s)))
-            }
-            Some(b'-' | b'0'..=b'9') => self.number(),
+            Some(b'[') => return self.open(Container::Array, data),
+            Some(b'{') => return self.open(Container::Object, data),
+            Some(b'"') => scalar::string(&self.chunk.text, &mut self.at, &mut data.strings),
+            Some(b'-' | b'0'..=b'9') => self.number(&mut data.strings),
             _ => self.constant(),
         };
         let value = value.map_err(|fault| self.error(&fault))?;
@@ -125,9 +124,13 @@ impl<'a> Reader<'a> {
         Ok(true)
     }
 
-    fn number(&mut self) -> Result<Value, Box<Fault>> {
+    #[inline]
+    fn number(&mut self, strings: &mut Strings) -> Result<Node, Box<Fault>> {
         let text = &self.chunk.text;
-        let number = scalar::number(text, &mut self.at)?;
+        if let Some(integer) = scalar::small_integer(text.as_bytes(), &mut self.at) {
+            return Ok(Node::Integer(integer));
+        }
+        let number = scalar::number(text, &mut self.at, strings)?;
         // Values need nothing between them, but `2026-12-21` is not three numbers.
         match text.as_bytes().get(self.at) {
             Some(b'-' | b'.' | b'a'..=b'z' | b'A'..=b'Z') => {
@@ -137,7 +140,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn constant(&mut self) -> Result<Value, Box<Fault>> {
+    fn constant(&mut self) -> Result<Node, Box<Fault>> {
         let rest = &self.chunk.text[self.at..];
         let word = &rest[..scalar::word_length(rest.as_bytes())];
         let Some(value) = scalar::constant(word) else {
@@ -158,7 +161,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Returns true if the container is empty, and so closed already.
-    fn open(&mut self, container: Container) -> Result<bool, Error> {
+    fn open(&mut self, container: Container, data: &mut Data) -> Result<bool, Error> {
         if self.spots.len() > self.limits.get(Limit::Depth) {
             let diagnostic = self.limits.diagnostic(Limit::Depth, "this JSON is nested too deeply");
             let place = self.place_of(Spot::Held(self.at));
@@ -169,14 +172,15 @@ impl<'a> Reader<'a> {
         self.at += 1;
         let empty = self.peek()? == Some(container.closer());
         if empty {
-            self.close();
+            self.close(data);
         }
         Ok(empty)
     }
 
-    fn close(&mut self) {
+    fn close(&mut self, data: &mut Data) {
         self.at += 1;
-        let overwritten = self.assembler.close();
+        let overwritten = self.assembler.merge_keys(&data.strings);
+        self.assembler.close(&mut data.nodes, 0);
         if let Some(opener) = self.spots.pop().filter(|_| overwritten > 0) {
             let (place, count) = self.repeats.take().unwrap_or_else(|| (self.place_of(opener), 0));
             self.repeats = Some((place, count + overwritten));
@@ -185,14 +189,14 @@ impl<'a> Reader<'a> {
 
     /// Reads closing brackets up to a comma. Returns false if they complete the value.
     #[inline]
-    fn find_next_member(&mut self) -> Result<bool, Error> {
+    fn find_next_member(&mut self, data: &mut Data) -> Result<bool, Error> {
         while let Some(container) = self.assembler.innermost() {
             match self.peek()? {
                 Some(b',') => {
                     self.at += 1;
                     return Ok(true);
                 }
-                Some(byte) if byte == container.closer() => self.close(),
+                Some(byte) if byte == container.closer() => self.close(data),
                 _ => return Err(self.expected(&format!("`,` or `{}`", container.closer() as char))),
             }
         }
@@ -200,12 +204,13 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn key(&mut self) -> Result<(), Error> {
+    fn key(&mut self, strings: &mut Strings) -> Result<(), Error> {
         if self.peek()? != Some(b'"') {
             return Err(self.expected("a key in double quotes"));
         }
-        let key = scalar::string(&self.chunk.text, &mut self.at).map_err(|f| self.error(&f))?;
-        self.assembler.key(key);
+        let key =
+            scalar::string(&self.chunk.text, &mut self.at, strings).map_err(|f| self.error(&f))?;
+        self.assembler.add(key);
         if self.peek()? != Some(b':') {
             return Err(self.expected("`:`"));
         }
@@ -214,7 +219,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Skips white space, and returns the byte after it.
-    #[inline]
+    #[inline(always)]
     fn peek(&mut self) -> Result<Option<u8>, Error> {
         loop {
             match self.chunk.text.as_bytes().get(self.at).copied() {
@@ -287,9 +292,10 @@ impl Iterator for Reader<'_> {
         if self.failed {
             return None;
         }
-        let next = self.read();
+        let mut data = Data::default();
+        let next = self.read(&mut data);
         self.failed = next.is_err();
-        next.transpose()
+        Some(next.transpose()?.map(|node| data.with(&[]).export(node)))
     }
 }
 

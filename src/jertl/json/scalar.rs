@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use smol_str::SmolStr;
-
 use crate::error::{Diagnostic, Place};
-use crate::jertl::value::{Repr, Value};
+use crate::jertl::data::{Node, Span, Strings};
 use crate::report::name_invisible;
 
 /// A fault in a pattern or in JSON, at bytes of the text at hand.
@@ -60,11 +58,11 @@ pub(in crate::jertl) fn word_length(bytes: &[u8]) -> usize {
 }
 
 /// The value of a reserved word.
-pub(in crate::jertl) fn constant(word: &str) -> Option<Value> {
+pub(in crate::jertl) fn constant(word: &str) -> Option<Node> {
     match word {
-        "null" => Some(Value::NULL),
-        "true" => Some(true.into()),
-        "false" => Some(false.into()),
+        "null" => Some(Node::Null),
+        "true" => Some(Node::Bool(true)),
+        "false" => Some(Node::Bool(false)),
         _ => None,
     }
 }
@@ -88,31 +86,38 @@ fn plain_end(bytes: &[u8], mut at: usize) -> usize {
 }
 
 /// Reads the string whose quote is at `at`, and moves `at` past it.
-#[inline]
-pub(in crate::jertl) fn string(text: &str, at: &mut usize) -> Result<SmolStr, Box<Fault>> {
+#[inline(always)]
+pub(in crate::jertl) fn string(
+    text: &str,
+    at: &mut usize,
+    strings: &mut Strings,
+) -> Result<Node, Box<Fault>> {
     let end = plain_end(text.as_bytes(), *at + 1);
     if text.as_bytes().get(end) != Some(&b'"') {
-        return string_with_escapes(text, at);
+        return string_with_escapes(text, at, strings);
     }
-    let content = SmolStr::new(&text[*at + 1..end]);
+    let content = Node::Plain(strings.add_part(text.as_bytes(), *at + 1..end));
     *at = end + 1;
     Ok(content)
 }
 
-fn string_with_escapes(text: &str, at: &mut usize) -> Result<SmolStr, Box<Fault>> {
-    let quote = *at;
-    let mut content = String::new();
+fn string_with_escapes(
+    text: &str,
+    at: &mut usize,
+    strings: &mut Strings,
+) -> Result<Node, Box<Fault>> {
+    let (quote, start) = (*at, strings.0.len());
     *at += 1;
     loop {
         let end = plain_end(text.as_bytes(), *at);
-        content.push_str(&text[*at..end]);
+        strings.add_part(text.as_bytes(), *at..end);
         *at = end;
         match text.as_bytes().get(end) {
             Some(b'"') => {
                 *at += 1;
-                return Ok(SmolStr::new(content));
+                return Ok(Node::String(Span { start, len: strings.0.len() - start }));
             }
-            Some(b'\\') => content.push(escape(text, at)?),
+            Some(b'\\') => _ = strings.add(escape(text, at)?.encode_utf8(&mut [0; 4])),
             None | Some(b'\n' | b'\r') => {
                 return Err(Fault::new(quote..end, "this string is not closed on its line")
                     .hint("end it with `\"`; a line break in a string is written `\\n`"));
@@ -162,8 +167,30 @@ fn unicode_escape(text: &str, at: &mut usize) -> Result<char, Box<Fault>> {
     Ok(character)
 }
 
+/// Reads the number at `at` if it is a plain integer of up to 18 digits, as most are, and a
+/// bracket, comma or white space follows.
+#[inline]
+pub(in crate::jertl) fn small_integer(bytes: &[u8], at: &mut usize) -> Option<i64> {
+    let mut number = 0;
+    for (count, &byte) in bytes[*at..].iter().enumerate() {
+        match byte {
+            b'0'..=b'9' if count < 18 => number = number * 10 + i64::from(byte - b'0'),
+            b',' | b']' | b'}' | ..=b' ' if count == 1 || bytes[*at] != b'0' => {
+                *at += count;
+                return Some(number);
+            }
+            _ => break,
+        }
+    }
+    None
+}
+
 /// Reads the longest number that starts at `at`, and moves `at` past it.
-pub(in crate::jertl) fn number(text: &str, at: &mut usize) -> Result<Value, Box<Fault>> {
+pub(in crate::jertl) fn number(
+    text: &str,
+    at: &mut usize,
+    strings: &mut Strings,
+) -> Result<Node, Box<Fault>> {
     let (bytes, start) = (text.as_bytes(), *at);
     let is = |at: usize, any: &[u8]| bytes.get(at).is_some_and(|byte| any.contains(byte));
     let digits_end = |from: usize| {
@@ -186,12 +213,11 @@ pub(in crate::jertl) fn number(text: &str, at: &mut usize) -> Result<Value, Box<
     *at = end;
     let written = &text[start..end];
     if end == whole_end {
-        return Ok(Value(
-            written.parse().map_or_else(|_| Repr::BigInteger(written.into()), Repr::Integer),
-        ));
+        let big = |_| Node::BigInteger(strings.add(written));
+        return Ok(written.parse().map_or_else(big, Node::Integer));
     }
     match written.parse::<f64>() {
-        Ok(number) if number.is_finite() => Ok(number.into()),
+        Ok(number) if number.is_finite() => Ok(Node::Float(number)),
         _ => Err(Fault::new(start..end, "this number is too large for a float")
             .hint("only integers, without fraction or exponent, can have any size")),
     }

@@ -1,78 +1,89 @@
-//! Values to compact JSON.
+//! Nodes to compact JSON.
 
-use std::{fmt, mem, slice};
+use std::{mem, slice};
 
-use crate::jertl::value::{Entry, Value, View};
+use crate::jertl::data::{Heap, Node, Span, Strings, append};
 use crate::output::escape::json_string;
 
-/// What is left to write of a container.
-enum Members<'a> {
-    Items(slice::Iter<'a, Value>),
-    Entries(slice::Iter<'a, Entry>),
-}
+/// Containers up to this deep are written by plain calls, which need no allocation.
+const RECURSION: usize = 16;
 
-/// Adds `value` to `out`. Gives up and returns false once `out` has more than `most` bytes: values
-/// share their parts, so a small one can stand for any amount of text.
-pub(in crate::jertl) fn write(value: &Value, out: &mut Vec<u8>, most: usize) -> bool {
-    let Some(mut members) = begin(value, out) else { return out.len() <= most };
-    let mut outer = Vec::new();
-    let mut first = true;
-    while out.len() <= most {
-        let (next, closer) = match &mut members {
-            Members::Items(items) => (items.next().map(|item| (None, item)), b']'),
-            Members::Entries(entries) => (entries.next().map(|e| (Some(&e.0), &e.1)), b'}'),
-        };
-        let was_first = mem::take(&mut first);
-        let Some((key, member)) = next else {
-            out.push(closer);
-            let Some(enclosing) = outer.pop() else { break };
-            members = enclosing;
-            continue;
-        };
-        if !was_first {
-            out.push(b',');
-        }
-        if let Some(key) = key {
-            json_string(key, out);
-            out.push(b':');
-        }
-        if let Some(inner) = begin(member, out) {
-            outer.push(mem::replace(&mut members, inner));
-            first = true;
-        }
+/// Adds `node` to `out`. Gives up and returns false once `out` has more than `most` bytes: nodes
+/// share their members, so a small one can stand for much more text.
+pub(in crate::jertl) fn write(heap: Heap<'_>, node: Node, out: &mut Vec<u8>, most: usize) -> bool {
+    let mut writer = Writer { heap, out, most };
+    if let Some(container) = writer.begin(node) {
+        writer.finish(container, RECURSION);
     }
     out.len() <= most
 }
 
-/// Writes all of a scalar, or the opening bracket of a container.
-#[inline]
-fn begin<'a>(value: &'a Value, out: &mut Vec<u8>) -> Option<Members<'a>> {
-    match value.view() {
-        View::Null => out.extend_from_slice(b"null"),
-        View::Bool(true) => out.extend_from_slice(b"true"),
-        View::Bool(false) => out.extend_from_slice(b"false"),
-        View::Integer(n) => out.extend_from_slice(itoa::Buffer::new().format(n).as_bytes()),
-        View::BigInteger(digits) => out.extend_from_slice(digits.as_bytes()),
-        View::Float(f64::INFINITY) => out.extend_from_slice(b"Infinity"),
-        View::Float(f64::NEG_INFINITY) => out.extend_from_slice(b"-Infinity"),
-        View::Float(n) => out.extend_from_slice(zmij::Buffer::new().format(n).as_bytes()),
-        View::String(text) => json_string(text, out),
-        View::Array(items) => {
-            out.push(b'[');
-            return Some(Members::Items(items.iter()));
-        }
-        View::Object(object) => {
-            out.push(b'{');
-            return Some(Members::Entries(object.list.iter()));
-        }
-    }
-    None
+struct Writer<'a> {
+    heap: Heap<'a>,
+    out: &'a mut Vec<u8>,
+    most: usize,
 }
 
-impl fmt::Display for Value {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut json = Vec::new();
-        write(self, &mut json, usize::MAX);
-        f.pad(&String::from_utf8_lossy(&json))
+/// What is left to write of a container.
+struct Open<'a> {
+    members: slice::Iter<'a, Node>,
+    closer: u8,
+}
+
+impl<'a> Writer<'a> {
+    fn finish(&mut self, mut open: Open<'a>, calls_left: usize) {
+        let mut outer = Vec::new();
+        while self.out.len() <= self.most {
+            if let Some(&member) = open.members.next() {
+                match self.begin(member) {
+                    None => {}
+                    Some(inner) if calls_left > 0 => self.finish(inner, calls_left - 1),
+                    Some(inner) => {
+                        outer.push(mem::replace(&mut open, inner));
+                        continue;
+                    }
+                }
+            } else {
+                self.out.push(open.closer);
+                let Some(enclosing) = outer.pop() else { return };
+                open = enclosing;
+            }
+            match open.members.len() {
+                0 => {}
+                left if open.closer == b'}' && left % 2 == 1 => self.out.push(b':'),
+                _ => self.out.push(b','),
+            }
+        }
+    }
+
+    /// Writes all of a scalar, or the opening bracket of a container.
+    #[inline(always)]
+    fn begin(&mut self, node: Node) -> Option<Open<'a>> {
+        let (out, strings): (_, &Strings) = (&mut *self.out, &self.heap.data.strings);
+        match node {
+            Node::Null => out.extend_from_slice(b"null"),
+            Node::Bool(true) => out.extend_from_slice(b"true"),
+            Node::Bool(false) => out.extend_from_slice(b"false"),
+            Node::Integer(n) => out.extend_from_slice(itoa::Buffer::new().format(n).as_bytes()),
+            Node::BigInteger(digits) => append(out, &strings.0, digits.range()),
+            Node::Float(f64::INFINITY) => out.extend_from_slice(b"Infinity"),
+            Node::Float(f64::NEG_INFINITY) => out.extend_from_slice(b"-Infinity"),
+            Node::Float(n) => out.extend_from_slice(zmij::Buffer::new().format(n).as_bytes()),
+            Node::Plain(span) => {
+                out.push(b'"');
+                append(out, &strings.0, span.range());
+                out.push(b'"');
+            }
+            Node::String(span) => json_string(strings.text(span), out),
+            Node::Array(span) => return Some(self.open(span, *b"[]")),
+            Node::Object(span) => return Some(self.open(span, *b"{}")),
+        }
+        None
+    }
+
+    #[inline]
+    fn open(&mut self, span: Span, [opener, closer]: [u8; 2]) -> Open<'a> {
+        self.out.push(opener);
+        Open { members: self.heap.members(span).iter(), closer }
     }
 }
