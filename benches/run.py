@@ -26,6 +26,8 @@ BENCHMARKS = [
     "spark_workers",
     "many_files",
     "limits",
+    "jertl_speed",
+    "gel_speed",
 ]
 
 
