@@ -24,3 +24,9 @@ mod limits;
 mod many_files;
 
 mod saved_otherwise;
+
+mod check;
+
+mod explain;
+
+mod messages;
