@@ -18,7 +18,7 @@ pub(super) struct Recorder {
     steps: Vec<Step>,
     doubts: Vec<Diagnostic>,
     rival: Option<Rival>,
-    stuck: Option<usize>,
+    pub stuck: Option<usize>,
 }
 
 impl Recorder {

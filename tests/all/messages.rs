@@ -189,10 +189,12 @@ fn hints_where_the_input_does_not_fit() {
     t.case("trailing blank in the input", [ROWS, "bolts 12 \n"], "", 1);
     t.case("trailing blank in the template", ["ML Total ", "Total\n"], "", 1);
     t.case("more blanks", [ROWS, "bolts   12\n"], "", 1);
+    t.case("indent", [ROWS, "  bolts 12\n"], "", 1);
     t.case("empty line", [ROWS, "bolts 12\n\nnuts 40\n"], "", 1);
     t.case("letter case", ["ML Total «/n»", "TOTAL 3\n"], "", 1);
     t.case("escape codes", [ROWS, "\x1b[1mbolts\x1b[0m 12\n"], "", 1);
     t.case("HTML", ["MATCHTAG html\nMATCHXML", "<!DOCTYPE html>\n<html><p>a</html>\n"], "", 1);
+    t.case("HTML that was skipped", ["SKIP\nML <td>", "<p>a<td>b\n</html>\n"], "", 1);
     t.case("XML", ["MATCHXML", "<?xml version=\"1.0\"?>\n<a><b>c</b></a>\n"], "", 1);
     let records = "LOOP\n  ML name «/name»\n  SKIP\n  ML size «/size»\nENDLOOP";
     t.case("SKIP: a new record", [records, "name a\nname b\nsize 2\n"], "", 1);

@@ -65,13 +65,17 @@ impl<'a> Machine<'a> {
             Op::Alt(alt) => {
                 let branch =
                     alt.branches.iter().chain(&alt.otherwise).find(|branch| branch.start == to);
-                (branch.map_or(at, |branch| branch.at), Some("takes this branch"))
+                let is_option =
+                    alt.empty.is_some() && alt.branches.len() == 1 && alt.otherwise.is_none();
+                let deed =
+                    if is_option { "enters the optional part" } else { "enters this branch" };
+                (branch.map_or(at, |branch| branch.at), Some(deed))
             }
             Op::Loop(id) | Op::EndLoop(id) if to > self.code.loops[*id].end => {
                 (at, Some("leaves the loop"))
             }
             Op::Loop(_) | Op::EndLoop(_) => (at, Some("starts a round of the loop")),
-            _ if to > fork => (at, Some("matches nothing here")),
+            _ if to > fork => (at, Some("lets `MATCHANY` take nothing")),
             _ => (at, None),
         }
     }

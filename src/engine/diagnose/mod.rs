@@ -3,4 +3,5 @@
 
 mod ambiguity;
 mod difference;
+mod hints;
 mod no_fit;

@@ -2,6 +2,7 @@
 //! time noting where each way ends.
 
 use super::difference::Difference;
+use super::hints::{self, Misfit};
 use crate::engine::code::{Op, Subject};
 use crate::engine::evaluate::Stop;
 use crate::engine::machine::Machine;
@@ -9,7 +10,6 @@ use crate::engine::search::Purpose;
 use crate::engine::skip::Ruling;
 use crate::engine::state::State;
 use crate::error::{Diagnostic, Error, ErrorKind, Role};
-use crate::report::name_invisible;
 
 /// More origins than this hardly bring new commands, and more commands would bury the message.
 const MOST_ORIGINS: usize = 64;
@@ -61,7 +61,11 @@ impl Machine<'_> {
                 Err(Stop::Fatal(error)) => return Err(self.placed(error, miss.pc, pos)),
             }
         }
-        let mut diagnostic = self.drawn(pos, differences, is_left_over);
+        let closest = differences.iter().rev().max_by_key(|difference| difference.pos);
+        let misfit = closest.filter(|_| !is_left_over).and_then(|c| self.misfit(c, &expected));
+        let invisible = misfit.as_ref().and_then(Misfit::invisible);
+        let layout = misfit.as_ref().and_then(Misfit::layout);
+        let (mut diagnostic, furthest) = self.drawn(pos, differences, is_left_over);
         if expected.len() > MOST_COMMANDS {
             diagnostic
                 .notes
@@ -71,21 +75,34 @@ impl Machine<'_> {
             let lines = if skipped == 1 { "line".to_owned() } else { format!("{skipped} lines") };
             diagnostic.notes.push(format!("`SKIP` passed over the {lines} before this place"));
         }
-        let fallback = self.add_ruling(&ruling, &mut diagnostic);
-        diagnostic.hint = diagnostic.hint.or_else(|| self.format_hint(pos, &expected)).or(fallback);
-        if is_left_over && diagnostic.hint.is_none() {
-            diagnostic.hint =
-                Some("add commands for the rest, or end the template with `SKIP`".into());
+        let rule = self.add_ruling(&ruling, &mut diagnostic);
+        let format = self.format_hint(pos, &expected);
+        diagnostic.hint = match ruling {
+            Ruling::NewRecord { .. } | Ruling::Wanted(_) => rule,
+            _ if is_left_over => {
+                Some(self.left_over_hint(furthest).or(format).unwrap_or_else(|| {
+                    "add commands for the rest, or end the template with `SKIP`".into()
+                }))
+            }
+            _ => invisible.or(format).or(layout).or(rule),
+        };
+        if let Some(stuck) = self.emitter.recorder.as_mut().and_then(|r| r.stuck.as_mut()) {
+            *stuck = furthest;
         }
         Ok((diagnostic, misses))
     }
 
+    fn left_over_hint(&self, pos: usize) -> Option<String> {
+        Misfit { before: "", after: self.tape.line(pos), command: "", part: "" }.invisible()
+    }
+
+    /// The message with its places, and the first `pos` that no command fits.
     fn drawn(
         &self,
         mut pos: usize,
         differences: Vec<Difference>,
         is_left_over: bool,
-    ) -> Diagnostic {
+    ) -> (Diagnostic, usize) {
         let tape = &self.tape;
         if is_left_over {
             // Blank lines may be left over, so what is too much comes after them.
@@ -116,35 +133,33 @@ impl Machine<'_> {
             diagnostic = diagnostic.at(marked(on_line).labelled("the command starts here"));
         }
         diagnostic = diagnostic.at(marked(furthest).labelled(label));
-        for (index, Difference { at, label, .. }) in differences.into_iter().enumerate() {
-            let label = label
-                .unwrap_or_else(|| if index == 0 { "expected this" } else { "or this" }.into());
+        let one_is_closest =
+            differences.len() > 1 && differences.iter().filter(|d| d.pos == furthest).count() == 1;
+        for (index, Difference { pos, at, label }) in differences.into_iter().enumerate() {
+            let label = label.unwrap_or_else(|| {
+                let verb = if index == 0 { "expected" } else { "or" };
+                let what = if self.program.tree.text(at) == " " { "this space" } else { "this" };
+                let rank =
+                    if one_is_closest && pos == furthest { ", which comes closest" } else { "" };
+                format!("{verb} {what}{rank}")
+            });
             diagnostic = diagnostic.at(self.program.tree.place(Role::Expected, at).labelled(label));
         }
-        diagnostic.hint = self.character_hint(pos, furthest);
-        diagnostic
+        (diagnostic, furthest)
     }
 
-    fn character_hint(&self, pos: usize, differs_at: usize) -> Option<String> {
-        let line = self.tape.line(pos);
-        if line.contains(['\x1B', '\x08', '\r']) {
-            return Some("the line holds terminal control codes: `FORMAT terminal` at the start of the template replays them".into());
-        }
-        let rest = self.tape.line(differs_at);
-        let character = rest.chars().next()?;
-        if rest.trim_matches([' ', '\t']).is_empty() && differs_at > pos {
-            return Some(
-                "the line ends in blanks: `FORMAT trim` removes them, and `«: *»` matches them"
-                    .into(),
-            );
-        }
-        let (name, code) = (name_invisible(character)?, u32::from(character));
-        let cure = if character.is_whitespace() && !character.is_control() || character == '\t' {
-            "`« »` matches any run of spaces and tabs".to_owned()
-        } else {
-            format!("`«\\{code:02X}»` matches it")
-        };
-        Some(format!("the input has {name} here: {cure}"))
+    /// The line of `closest` and its command, unless the input has ended.
+    fn misfit(&self, closest: &Difference, expected: &[&State]) -> Option<Misfit<'_>> {
+        let (tape, tree, Difference { pos, at, .. }) = (&self.tape, &self.program.tree, closest);
+        let mut commands = expected.iter().map(|miss| self.code.sites[miss.pc].at);
+        let command =
+            commands.find(|c| c.file == at.file && c.start <= at.start && at.end <= c.end)?;
+        (*pos < tape.end()).then(|| Misfit {
+            before: tape.text(tape.line_start(*pos)..*pos),
+            after: tape.line(*pos),
+            command: tree.text(command),
+            part: tree.text(*at),
+        })
     }
 
     fn format_hint(&self, pos: usize, expected: &[&State]) -> Option<String> {
@@ -152,25 +167,15 @@ impl Machine<'_> {
         if tape.provenance.formatter.is_some() {
             return None;
         }
-        let start = tape.rest(tape.line_start(pos)).trim_start();
-        let start = start[..start.floor_char_boundary(16)].to_ascii_lowercase();
         let wants_tags = expected.iter().any(|miss| match &self.code.ops[miss.pc] {
             Op::Match(command) => {
                 matches!(command.subject, Subject::Tag | Subject::Element | Subject::Attribute(_))
             }
             _ => false,
         });
-        let is_html = ["<!doctype html", "<html", "<head", "<body", "<table"]
-            .iter()
-            .any(|tag| start.starts_with(tag));
-        let (language, formatter) = match start.starts_with("<?xml") {
-            true => ("XML", "xml"),
-            false if is_html || wants_tags && tape.line(pos).contains('<') => ("HTML", "html"),
-            false => return None,
-        };
-        Some(format!(
-            "the input looks like {language}: `FORMAT {formatter}` at the start of the template gives each tag and text a line of its own"
-        ))
+        // After `SKIP` has passed over a whole page, its last line still shows what it was.
+        let pos = pos.min(tape.end().checked_sub(1)?);
+        hints::markup(tape.line(tape.line_start(pos)), wants_tags)
     }
 
     /// Says why a `SKIP` refused the line. Returns a hint.
