@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use jmatch_formatters::{Chunk, Source, Warning};
+use jmatch_formatters::{Chunk, Formatter, Source, Warning};
 
 use super::code::{Barrier, LoopId, Op};
 use super::machine::{Machine, Reading};
@@ -147,6 +147,7 @@ impl<'a> Scout<'a> {
                 let needs_landmark = index > 0 && resume == stuck && !is_end;
                 if resume > suspect.start
                     && resume >= suspect.not_before
+                    && !splits_row(&self.machine.tape, suspect.start..resume)
                     && self.cures(suspect, resume, needs_landmark)?
                 {
                     self.restart(suspect, resume, None);
@@ -264,6 +265,15 @@ impl<'a> Scout<'a> {
         }
         self.drops.push_back((lines, reason));
     }
+}
+
+/// Whether the lines begin with a row of `csv` and end inside one. One cell looks like another, so
+/// the rest of that row might pass for a record.
+fn splits_row(tape: &Tape<'_>, lines: Range<usize>) -> bool {
+    let is_row_start = |pos: usize| pos == 0 || tape.line(tape.line_start(pos - 1)) == "-";
+    matches!(tape.provenance.formatter, Some(Formatter::Csv(_)))
+        && is_row_start(lines.start)
+        && !is_row_start(lines.end)
 }
 
 impl Source for Scout<'_> {

@@ -25,6 +25,8 @@ mod settle;
 mod skip;
 mod state;
 mod tape;
+#[cfg(test)]
+mod tests;
 pub(crate) mod trace;
 
 use std::sync::Arc;
