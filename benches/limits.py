@@ -53,7 +53,7 @@ def cases() -> Iterator[Case]:
     yield "a script that allocates", "js-memory", f"SET «/v» «^js«,»{hoard}»", ""
     yield "a file that includes itself twice", "includes", "$INCLUDE t.jmt\n" * 2, ""
     yield "tags 200,000 deep", "nesting", f"ML {'«?' * DEEP}{'»' * DEEP}", ""
-    yield "a regex that backtracks", "backtracking", "ML «:(?:(?=a)a+)+(?<!x)[bc]»", "a" * 60
+    yield "a regex that backtracks", "backtracking", "ML «:(?:a|aa)+(?<=b)»", "a" * 60
 
 
 def names_limit(bench: Bench, limit: str) -> Check:

@@ -80,11 +80,17 @@ fn wait_until(mut condition: impl FnMut() -> bool) {
 #[test]
 fn a_record_from_a_slow_pipe_comes_out_at_once() {
     let scratch = parts();
-    let mut run = scratch.start("exec $J t.jmt --csv --stream --keep-going --rejects r.txt");
+    let mut run = scratch.start("exec $J t.jmt --csv --stream");
     for (text, row) in [("nut 4\n", "nut,4"), ("rör 2\r\nha", "rör,2"), ("lf 1\n", "half,1")] {
         run.feed(text);
         assert_eq!(run.next_line(), row);
     }
+}
+
+#[test]
+fn an_interrupted_stream_keeps_its_rejected_lines() {
+    let scratch = parts();
+    let mut run = scratch.start("exec $J t.jmt --csv --stream --keep-going --rejects r.txt");
     run.feed("?\ncog 1\npin 2\n");
     assert_eq!(run.next_line(), "cog,1");
     run.signal("INT");

@@ -111,7 +111,7 @@ fn deeply_nested_tags_groups_and_blocks() {
 
 #[test]
 fn a_regex_that_backtracks_without_end() {
-    passes("backtracking=100000", "ML «:(?:(?=a)a+)+(?<!x)[bc]»\n", "a".repeat(60));
+    passes("backtracking=100000", "ML «:(?:a|aa)+(?<=b)»\n", "a".repeat(60));
 }
 
 #[test]
