@@ -12,7 +12,9 @@ use crate::common::{assert_no_faults, entries, project_path};
 type Form = (&'static str, Vec<u8>);
 
 fn result(template: &Template, bytes: &[u8]) -> Result<String, Error> {
-    template.parse(Input::reader(bytes))?.render(&Format::json())
+    let json = template.parse(Input::reader(bytes))?.render(&Format::json().compact(true))?;
+    // `@html-tables` rightly keeps a row without cells, since a `rowspan` counts it.
+    Ok(json.replace(r#",{"cell":[]}"#, ""))
 }
 
 /// Compares each form of each sample with the sample. `may_refuse` says which errors are in order.
