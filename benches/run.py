@@ -22,6 +22,7 @@ BENCHMARKS = [
     "startup",
     "growth",
     "bundled",
+    "gelatin",
     "python_package",
     "spark_workers",
     "many_files",

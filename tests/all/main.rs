@@ -9,6 +9,8 @@ mod docs;
 
 mod gel_tree;
 
+mod gelatin;
+
 mod jertl;
 
 mod output;
