@@ -328,17 +328,17 @@ fn check_rows(root: &Made, source: &str, render: impl Fn(Format) -> String) {
     assert_eq!(objects.len(), expected.len());
     let table = read_csv(&render(Format::csv().rows("b").formula_guard(false)), b',');
     let lines = render(Format::json_lines().rows("b"));
+    let text = |value: &Value| value.as_str().unwrap_or("").to_owned();
+    let cell = |value: &Value| match value.as_array() {
+        Some(items) => items.iter().map(text).collect::<Vec<_>>().join("\n"),
+        None => text(value),
+    };
     for (index, (object, line)) in objects.iter().zip(lines.lines()).enumerate() {
         assert_eq!(serde_json::to_string(object).unwrap(), line);
         for (name, value) in expected[index].iter().filter(|_| !source.contains("@«=")) {
-            let holds = |(key, cell): (&String, &Value)| key.ends_with(name) && cell == value;
+            let holds = |(key, got): (&String, &Value)| key.ends_with(name) && cell(got) == *value;
             assert!(object.iter().any(holds), "{name} is not {value:?} in {line}");
         }
-        let text = |value: &Value| value.as_str().unwrap_or("").to_owned();
-        let cell = |value: &Value| match value.as_array() {
-            Some(items) => items.iter().map(text).collect::<Vec<_>>().join("\n"),
-            None => text(value),
-        };
         if !object.is_empty() {
             assert_eq!(table[0], object.keys().cloned().collect::<Vec<_>>());
             assert_eq!(table[index + 1], object.values().map(cell).collect::<Vec<_>>());
