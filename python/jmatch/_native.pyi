@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any, TypeAlias, final
 
 from typing_extensions import Self
@@ -39,6 +40,18 @@ class Table:
     def warn(self) -> None: ...
     def columns(self) -> dict[str, _Type]: ...
     def lines(self, run: Run, callables: Callables) -> bytes: ...
+
+@final
+class Grammar:
+    def __new__(cls, text: str, name: str) -> Self: ...
+    def generate(
+        self,
+        text: str,
+        name: str,
+        format: str,
+        say: Callable[[str], object],
+        warn: Callable[[str], object],
+    ) -> str: ...
 
 @final
 class Pattern:

@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from jmatch import _native, _requests
-from jmatch._errors import NoMatchError
+from jmatch._errors import NoMatchError, UsageError
 from jmatch._requests import Callables, Form, Input, Run, RunOptions, Settings, TemplateOptions
 
 if TYPE_CHECKING:
@@ -111,6 +111,8 @@ class Template:
         **options: Unpack[RunOptions],
     ) -> str:
         """The result as `--csv` gives it, or with `rows` as `--rows` does, which has a header."""
+        if len(delimiter) != 1:
+            raise UsageError(f"the delimiter must be one character, not {delimiter!r}", "usage")
         form = Form("csv", rows, delimiter=delimiter, header=header, formula_guard=formula_guard)
         return self._text(input, options, form)
 

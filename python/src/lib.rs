@@ -2,6 +2,7 @@
 
 mod call;
 mod errors;
+mod gelatin;
 mod jertl;
 mod objects;
 mod request;
@@ -33,6 +34,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<template::Template>()?;
     module.add_class::<stream::Stream>()?;
     module.add_class::<table::Table>()?;
+    module.add_class::<gelatin::Grammar>()?;
     module.add_class::<jertl::Pattern>()?;
     module.add_class::<jertl::Solutions>()?;
     module.add_class::<jertl::Solution>()

@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use jmatch::{Format, Input, Options, bindings};
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
+use pyo3::types::{PyBytes, PyString};
 
 use crate::{call, errors};
 
 /// One input, and how to run on it.
-#[derive(FromPyObject)]
 pub struct Run {
     pub content: Content,
     name: Option<String>,
@@ -28,19 +28,23 @@ pub enum Content {
     Read(Py<PyAny>),
 }
 
-impl FromPyObject<'_, '_> for Content {
+/// Not derived, as that would hide why a field is wrong, such as a surrogate in the text.
+impl FromPyObject<'_, '_> for Run {
     type Error = PyErr;
 
-    fn extract(content: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        Ok(if content.is_instance_of::<pyo3::types::PyString>() {
-            Self::Text(content.extract()?)
-        } else if content.is_instance_of::<pyo3::types::PyBytes>() {
-            Self::Bytes(content.extract()?)
-        } else if content.hasattr("__fspath__")? {
-            Self::Path(content.extract()?)
+    fn extract(run: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let (content, name, encoding, variables, debug, reject): (Bound<'_, PyAny>, _, _, _, _, _) =
+            run.extract()?;
+        let content = if content.is_instance_of::<PyString>() {
+            Content::Text(content.extract()?)
+        } else if content.is_instance_of::<PyBytes>() {
+            Content::Bytes(content.extract()?)
+        } else if content.is_callable() {
+            Content::Read(content.unbind())
         } else {
-            Self::Read(content.to_owned().unbind())
-        })
+            Content::Path(content.extract()?)
+        };
+        Ok(Self { content, name, encoding, variables, debug, reject })
     }
 }
 

@@ -82,6 +82,8 @@ def test_wrong_arguments_say_what_is_wanted(teams, tmp_path):
         Template("", limits={"step": 1})
     with pytest.raises(jmatch.UsageError, match="did you mean `player`"):
         teams.rows(TEXT, "players")
+    with pytest.raises(jmatch.UsageError, match="one character"):
+        teams.to_csv(TEXT, delimiter="\\t")
     with pytest.raises(FileNotFoundError, match="absent"):
         teams.parse(tmp_path / "absent")
     with pytest.raises(FileNotFoundError, match="absent"):
