@@ -3,6 +3,9 @@
 use std::io::Write;
 use std::sync::{Mutex, PoisonError};
 
+use rustc_hash::FxHashMap;
+
+use super::flags::MessageFormat;
 use super::jmt::Matching;
 use super::{Exit, Form, Invocation, Task};
 use crate::author::coverage::Coverage;
@@ -13,7 +16,11 @@ use crate::template::lint;
 
 pub(super) fn run(invocation: &Invocation) -> Result<Exit, Error> {
     let Invocation { flags, messages, .. } = invocation;
-    let checking = Checking { matching: Matching::new(invocation)?, coverage: Mutex::default() };
+    let checking = Checking {
+        matching: Matching::new(invocation)?,
+        coverage: Mutex::default(),
+        lists_all: flags.message_format == MessageFormat::Json,
+    };
     let tree = checking.matching.tree();
     let preset: Vec<&str> = flags.variables.iter().map(|(name, _)| name.as_str()).collect();
     let doubtful = lint(tree, &preset);
@@ -30,6 +37,7 @@ pub(super) fn run(invocation: &Invocation) -> Result<Exit, Error> {
 struct Checking {
     matching: Matching,
     coverage: Mutex<Coverage>,
+    lists_all: bool,
 }
 
 impl Task for Checking {
@@ -41,13 +49,38 @@ impl Task for Checking {
     ) -> Result<Vec<Diagnostic>, Error> {
         let trace = self.matching.trace(input, options);
         self.coverage.lock().unwrap_or_else(PoisonError::into_inner).add(&trace);
+        let doubts = if self.lists_all { trace.doubts } else { thinned(trace.doubts) };
         match trace.outcome {
-            Ok(warnings) => Ok([warnings, trace.doubts].concat()),
-            Err(error) => Err(error.with_warnings(trace.doubts)),
+            Ok(warnings) => Ok([warnings, doubts].concat()),
+            Err(error) => Err(error.with_warnings(doubts)),
         }
     }
 
     fn form(&self) -> Form<'_> {
         Form { joins: true, ..Form::default() }
     }
+}
+
+/// The first few doubts about each command, the last of them with a count of the rest.
+fn thinned(doubts: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    const FOR_EACH_COMMAND: usize = 20;
+    let mut kept = Vec::new();
+    // For each cause and command: how many doubts there were, and the last one that was kept.
+    let mut seen = FxHashMap::default();
+    for doubt in doubts {
+        let command = doubt.places.last().map(|place| (place.file.clone(), place.line));
+        let (count, last) = seen.entry((doubt.code, command)).or_insert((0, 0));
+        *count += 1;
+        if *count <= FOR_EACH_COMMAND {
+            *last = kept.len();
+            kept.push(doubt);
+        }
+    }
+    for (count, last) in seen.into_values().filter(|&(count, _)| count > FOR_EACH_COMMAND) {
+        let more = count - FOR_EACH_COMMAND;
+        let lines = if more == 1 { "line" } else { "lines" };
+        let note = format!("so it is with {more} more {lines}; `--message-format json` lists all");
+        kept[last].notes.push(note);
+    }
+    kept
 }

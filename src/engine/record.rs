@@ -164,9 +164,9 @@ impl<'a> Machine<'a> {
         let Some(other) = prepared.pattern.other_split(line, cache) else { return Ok(()) };
         let text = |range: &Option<std::ops::Range<usize>>| range.clone().map(|range| &line[range]);
         let mut pairs = expression.targets.iter().zip(&taken);
-        let Some((target, taken)) =
-            pairs.find(|(target, taken)| text(taken) != text(&other[target.slot]))
-        else {
+        let Some((target, taken)) = pairs.find(|(target, taken)| {
+            text(taken).map(str::trim) != text(&other[target.slot]).map(str::trim)
+        }) else {
             return Ok(());
         };
         let said = |range| {

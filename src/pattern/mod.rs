@@ -263,7 +263,7 @@ impl Pattern {
     }
 
     /// For `--check`, where `run` took all of `window`: the slots of another way to match it whose
-    /// values differ, if one is found.
+    /// values differ in more than the white space around them, if one is found.
     pub fn other_split(
         &self,
         window: &str,
@@ -272,7 +272,7 @@ impl Pattern {
         let slots = |cache: &Cache| {
             (0..self.compiled().program.slots).map(|i| cache.slot(i)).collect::<Vec<_>>()
         };
-        let value = |slot: &Option<Range<usize>>| slot.clone().map(|range| &window[range]);
+        let value = |slot: &Option<Range<usize>>| slot.clone().map(|range| window[range].trim());
         self.run(window, cache).ok()??;
         let first = slots(cache);
         let mut search = Search::new(&self.compiled().program, window, 0, FOR_MESSAGES, cache);

@@ -3,6 +3,7 @@
 pub(crate) mod bundled;
 mod commands;
 mod faults;
+#[cfg(feature = "command")]
 mod lint;
 mod load;
 mod markers;
@@ -25,10 +26,10 @@ use crate::functions::{CallbackError, Functions};
 use crate::limits::Limits;
 use tree::{CustomFormatter, Tree};
 
-pub(crate) use faults::Warnings;
-pub(crate) use lint::lint;
 pub(crate) use markers::write_literal;
 pub(crate) use names::is_name;
+#[cfg(feature = "command")]
+pub(crate) use {faults::Warnings, lint::lint};
 
 /// Gets the name after `$INCLUDE` and the name of the including template, and gives the text.
 pub(crate) type Resolver = dyn Fn(&str, &str) -> Result<String, CallbackError> + Send + Sync;

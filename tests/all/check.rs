@@ -85,6 +85,23 @@ fn warnings_can_be_denied_hidden_or_answered() {
 }
 
 #[test]
+fn padding_between_columns_is_no_second_split() {
+    let scratch = Scratch::new();
+    scratch.write("t.jmt", "ML «/name»« »«/count:\\d+»").write("in", "hex bolt     250\n");
+    assert_eq!(check(&scratch, &["t.jmt", "in"], 0), "");
+}
+
+#[test]
+fn a_flood_of_doubts_is_counted_for_people_and_listed_for_programs() {
+    let scratch = Scratch::new();
+    scratch.write("t.jmt", "REPEATED ML «/a» «/b»").write("in", "a b c\n".repeat(50));
+    let said = check(&scratch, &["t.jmt", "in"], 0);
+    assert!(said.matches("warning[").count() == 20 && said.contains("30 more lines"), "{said}");
+    let said = check(&scratch, &["t.jmt", "in", "--message-format", "json"], 0);
+    assert_eq!(said.lines().count(), 50);
+}
+
+#[test]
 fn ordinary_templates_get_no_warning() {
     let folders = ["templates", "benches/workloads"].map(project_path);
     let files = folders.iter().flat_map(|folder| entries(folder));

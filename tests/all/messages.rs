@@ -184,6 +184,7 @@ fn no_fit() {
 fn hints_where_the_input_does_not_fit() {
     let mut t = Transcript::new();
     t.case("invisible character", [ROWS, "bolts\u{a0}12\n"], "", 1);
+    t.case("invisible space inside a tag", ["ML «/a» «/b»", "bolts\u{a0}12\n"], "", 1);
     t.case("tab", [ROWS, "bolts\t12\n"], "", 1);
     t.case("invisible character in the template", ["ML a\u{a0}b", "a b\n"], "", 1);
     t.case("trailing blank in the input", [ROWS, "bolts 12 \n"], "", 1);

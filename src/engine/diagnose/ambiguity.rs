@@ -116,8 +116,8 @@ impl<'a> Machine<'a> {
             Some(Op::Alt(alt))
                 if is_empty_branch(first, alt.empty) || is_empty_branch(second, alt.empty) =>
             {
-                "to take the optional part whenever it fits, write `ALT`, that part, `OTHERWISE`, `ENDALT`; \
-                 or narrow the command after it"
+                "narrow the optional part or the command after it; to take that part whenever it fits, \
+                 write `ALT`, the part, `OTHERWISE`, `ENDALT`"
             }
             Some(Op::Alt(_)) => {
                 "narrow one branch so that the two exclude each other, or start the more general one with `OTHERWISE`"

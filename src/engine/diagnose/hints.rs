@@ -64,6 +64,13 @@ impl Misfit<'_> {
             false => part,
         };
         let literal = written.split('«').next().unwrap_or_default();
+        // A tag has run over it in search of a plain space.
+        let mut passed = before.chars().rev().take(200).filter(|&c| c.is_whitespace());
+        if let Some(name) = passed.find_map(|c| name_invisible(c).filter(|_| !command.contains(c)))
+            && literal.contains(' ')
+        {
+            return Some(format!("the line holds {name}, which a space does not match: `« »` does"));
+        }
         let hint = if before.is_empty() && after.trim_matches(BLANKS).is_empty() {
             "`OPT ML` takes one empty line, and `IGNORE «: *»` at the start of the template drops all"
         } else if self.differs_in_case(literal) {

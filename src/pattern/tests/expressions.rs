@@ -94,5 +94,7 @@ fn another_split_has_other_values() {
     let pair = [lazy(), text(" "), lazy()];
     assert_eq!(split(&pair, "a b c"), Some(vec![Some(0..3), Some(4..5)]));
     assert_eq!(split(&pair, "a b"), None);
+    assert_eq!(split(&pair, "a   b"), None);
+    assert_eq!(split(&pair, "a  b c"), Some(vec![Some(0..4), Some(5..6)]));
     assert_eq!(split(&[tag("a*a*")], "aaa"), None);
 }
