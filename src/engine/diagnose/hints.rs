@@ -69,7 +69,9 @@ impl Misfit<'_> {
         if let Some(name) = passed.find_map(|c| name_invisible(c).filter(|_| !command.contains(c)))
             && literal.contains(' ')
         {
-            return Some(format!("the line holds {name}, which a space does not match: `« »` does"));
+            return Some(format!(
+                "the line holds {name}, which a space does not match: `« »` does"
+            ));
         }
         let hint = if before.is_empty() && after.trim_matches(BLANKS).is_empty() {
             "`OPT ML` takes one empty line, and `IGNORE «: *»` at the start of the template drops all"
