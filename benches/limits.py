@@ -36,6 +36,12 @@ def cases() -> Iterator[Case]:
     yield "XML 200,000 deep", "depth", f"FORMAT xml\n{ANY_LINES}", "<a>" * DEEP + "</a>" * DEEP
     for tags in ("<div>", "<ul><li>", "<b>", "<table><td>"):
         yield f"HTML `{tags}` 200,000 deep", "depth", f"FORMAT html\n{ANY_LINES}", tags * DEEP
+    staying = "<span>" * 9_000 + "</x>" * DEEP
+    yield "HTML that stays 9,000 deep", "depth", f"FORMAT html\n{ANY_LINES}", staying
+    markers = "<table>" + "<td><object></td><td></i>" * DEEP
+    yield "HTML `object`s left open", "depth", f"FORMAT html\n{ANY_LINES}", markers
+    reopened = "<p>" + "".join(f"<b id={n}>" for n in range(1_000)) + "<p>x" * DEEP
+    yield "HTML formatting left open", "entities", f"FORMAT html\n{ANY_LINES}", reopened
     levels = "".join(f"<!ENTITY e{n + 1} '{f'&e{n};' * 10}'>" for n in range(9))
     entities = f"<!DOCTYPE a [<!ENTITY e0 'text'>{levels}]><a>&e9;</a>"
     yield "expanding entities", "entities", f"FORMAT xml\n{ANY_LINES}", entities

@@ -36,8 +36,12 @@ pub enum Limit {
     Line,
     /// [`Limits::depth`].
     Depth,
+    /// The time that [`Limits::depth`] allows for searching open HTML elements.
+    Searching,
     /// [`Limits::entities`].
     Entities,
+    /// The same, passed by HTML formatting elements that are opened again and again.
+    Reopening,
 }
 
 /// The values of the limits.

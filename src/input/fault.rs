@@ -137,6 +137,8 @@ pub(crate) fn source_error(error: jmatch_formatters::Error, file: &str, limits: 
             let (limit, cause) = match limit {
                 Passed::Line => (Limit::Line, "this line is too long"),
                 Passed::Depth => (Limit::Depth, "the input is nested too deeply"),
+                Passed::Searching => (Limit::Depth, "too many elements stay open for too long"),
+                Passed::Reopening => (Limit::Entities, "unclosed formatting is repeated too often"),
                 Passed::Entities => (Limit::Entities, "entities expand to too much text"),
             };
             past_limit(limit, cause, place_in(file, at), limits)

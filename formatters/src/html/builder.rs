@@ -11,7 +11,7 @@ use html5ever::{Attribute, LocalName, QualName, local_name, ns};
 use super::attributes;
 use super::names::NameId;
 use super::shortcut::State;
-use super::sink::Sink;
+use super::sink::{Sink, weight};
 use super::tape::Piece;
 use super::text::{Kind, decode};
 use super::tokenizer::{Tag, Token, Tokenizer, What};
@@ -37,8 +37,7 @@ pub(super) struct Builder<'t> {
     surveyed_elements: usize,
     /// At most so many markers are in the list of formatting elements for elements that are closed.
     stale_markers: usize,
-    /// The steps that it takes to compare the largest tag of a formatting element so far.
-    heaviest_tag: usize,
+
     /// How many children may be added before the tree is compacted.
     room: usize,
 }
@@ -71,7 +70,7 @@ impl<'t> Builder<'t> {
             depth: 0,
             surveyed_elements: 0,
             stale_markers: 0,
-            heaviest_tag: 0,
+
             room: LEAST_ROOM,
         }
     }
@@ -151,12 +150,9 @@ impl<'t> Builder<'t> {
         }
 
         if self.tree().names[tag.name].is_formatting {
-            // It compares the tag with that of each active one, by copying and sorting attributes.
-            self.heaviest_tag = self.heaviest_tag.max(1 + 16 * list.len() + token.span.len() / 64);
-            let active = self.held.0.get_mut().len().saturating_sub(self.depth) + self.unsurveyed();
-            self.inner.sink.count_steps(active.saturating_mul(self.heaviest_tag));
+            self.count_comparisons(tag.name, weight(list.len(), token.span.len()));
+            self.check_steps(token.span.end)?;
         }
-        self.check_steps(token.span.end)?;
         let mut attrs = Vec::with_capacity(list.len());
         for (name, value) in list {
             // html5ever would enter a long unknown name into a global table, at a cost that grows
@@ -207,6 +203,16 @@ impl<'t> Builder<'t> {
         Ok(())
     }
 
+    /// The tag of a formatting element is compared with that of each active one of its name.
+    fn count_comparisons(&mut self, name: NameId, own_weight: usize) {
+        self.survey();
+        let tree = self.inner.sink.tree.get_mut();
+        let others = self.held.0.get_mut()[1 + self.depth..].iter().map(|id| &tree[*id]);
+        let steps =
+            others.filter(|other| other.name == name).map(|other| other.weight + own_weight).sum();
+        self.inner.sink.count_steps(steps);
+    }
+
     fn unsurveyed(&self) -> usize {
         self.inner.sink.elements.get() - self.surveyed_elements
     }
@@ -217,7 +223,7 @@ impl<'t> Builder<'t> {
         let held = self.held.0.get_mut();
         self.depth = held.iter().position(|id| *id == self.current).unwrap_or(0);
         self.surveyed_elements = self.inner.sink.elements.get();
-        self.inner.sink.count_steps(held.len());
+        self.inner.sink.count_steps(held.len() / 2);
     }
 
     /// The names of the open elements and the rest of what the shortcut has to know, unless one of
@@ -259,7 +265,7 @@ impl<'t> Builder<'t> {
         if self.depth > self.limits.depth {
             Err(Limit::Depth)
         } else if self.inner.sink.formatting_bytes.get() > most_bytes {
-            Err(Limit::Entities)
+            Err(Limit::Reopening)
         } else {
             self.check_steps(offset)
         }
@@ -270,7 +276,7 @@ impl<'t> Builder<'t> {
     fn check_steps(&self, offset: usize) -> Result<(), Limit> {
         let depth = self.limits.depth.max(10_000) as u64;
         let most = depth.saturating_mul(depth).saturating_mul(3).saturating_add(offset as u64 * 64);
-        if self.inner.sink.steps.get() > most { Err(Limit::Depth) } else { Ok(()) }
+        if self.inner.sink.steps.get() > most { Err(Limit::Searching) } else { Ok(()) }
     }
 }
 

@@ -65,6 +65,11 @@ impl Sink {
     }
 }
 
+/// About how many steps it takes to compare a tag with another, by copying and sorting attributes.
+pub(super) fn weight(attributes: usize, bytes: usize) -> usize {
+    4 + 8 * attributes + bytes / 64
+}
+
 /// The name as it is written, such as `xlink:href`, and the value.
 fn name_and_value(Attribute { name, value }: &Attribute) -> (Cow<'_, str>, &str) {
     match (name.prefix.as_deref(), value.split_once('\0')) {
@@ -108,6 +113,7 @@ impl TreeSink for Sink {
         for (name, value) in list.iter().map(name_and_value) {
             pack(&name, value, &mut element.attributes);
         }
+        element.weight = weight(list.len(), element.attributes.len());
         self.elements.update(|count| count + 1);
         if tree.names[id].is_formatting {
             let tags = "<></>".len() + 2 * tree.names[id].text.len() + element.attributes.len();

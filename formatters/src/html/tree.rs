@@ -24,6 +24,8 @@ pub(super) struct Element {
     pub name: NameId,
     /// Packed.
     pub attributes: String,
+    /// What it costs the tree builder to compare its tag with another.
+    pub weight: usize,
     /// From the token that made it to the last one that came while it was the current element.
     pub span: Range<usize>,
     /// Whether it is an `annotation-xml` that holds HTML.
@@ -36,9 +38,19 @@ pub(super) struct Element {
 
 impl Element {
     pub fn new(qualified_name: QualName, name: NameId, offset: usize) -> Self {
-        let (attributes, holds_html, parent, children, is_marked) = Default::default();
+        let (attributes, weight, holds_html, parent, children, is_marked) = Default::default();
         let span = offset..offset;
-        Self { qualified_name, name, attributes, span, holds_html, parent, children, is_marked }
+        Self {
+            qualified_name,
+            name,
+            attributes,
+            weight,
+            span,
+            holds_html,
+            parent,
+            children,
+            is_marked,
+        }
     }
 }
 

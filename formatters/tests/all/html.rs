@@ -126,7 +126,13 @@ fn the_depth_limit_is_exact() {
 fn formatting_that_is_opened_again_and_again_counts_as_entities() {
     let input = format!("<p><b title={}>{}", "x".repeat(1000), "<p>a".repeat(1000));
     let outcome = run_with("html", &input, Limits { entities: 10_000, ..LIMITS }, 9);
-    assert!(outcome.error.unwrap().ends_with("limit Entities"));
+    assert!(outcome.error.unwrap().ends_with("limit Reopening"));
+}
+
+#[test]
+fn one_huge_link_does_not_use_up_the_steps() {
+    let input = format!("<a href='{}'></a><select>{}", "x".repeat(1 << 20), "<a></a>".repeat(8000));
+    assert_eq!(run("html", &input).error, None);
 }
 
 #[test]
