@@ -13,6 +13,7 @@ pub(crate) const ALL: &[(&str, &str)] = files!["templates":
     "bookmarks",
     "cisco-interfaces",
     "coverage-report",
+    "css-rules",
     "dig",
     "directory-listing",
     "excel-html",
