@@ -3,6 +3,7 @@
 mod browser;
 mod common;
 mod csv;
+mod gel;
 mod html;
 mod promises;
 mod properties;

@@ -8,17 +8,17 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::common::{LIMITS, run};
 use crate::promises;
 
-fn config(cases: u32) -> Config {
+pub fn config(cases: u32) -> Config {
     let cases = Config::default().cases.max(cases);
     Config { cases, rng_seed: RngSeed::Fixed(9), failure_persistence: None, ..Config::default() }
 }
 
 /// One of the words that `|` separates.
-fn one_of(words: &'static str) -> impl Strategy<Value = String> {
+pub fn one_of(words: &'static str) -> impl Strategy<Value = String> {
     select(words.split('|').map(str::to_owned).collect::<Vec<_>>())
 }
 
-fn many(piece: impl Strategy<Value = String>, most: usize) -> impl Strategy<Value = String> {
+pub fn many(piece: impl Strategy<Value = String>, most: usize) -> impl Strategy<Value = String> {
     prop::collection::vec(piece, 0..most).prop_map(|pieces| pieces.concat())
 }
 
