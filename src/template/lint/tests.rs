@@ -61,6 +61,7 @@ fn what_is_correct_gets_none() {
         "ALT;CHECK a;NEXTALT;CHECKNOT a;ENDALT",
         "ALT;SET «v» a;NEXTALT;SET «v» b;ENDALT;ML «=v»",
         "SET «v» a;OPT SET «v» b;CHECKTEXT v b",
+        "SET «v» a;OPT SET «separator» -;ML «+v»;ML «=v»",
         "REPEATED ML a«»;REPEATED ML b«»",
         "LOOP;LOOP 2 2;ML «/a»;ENDLOOP;ENDLOOP",
         "OPT ML",

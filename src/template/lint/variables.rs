@@ -29,6 +29,13 @@ impl<'a> Variables<'a> {
                 }
                 _ => true,
             };
+            for expression in command.kind.expressions() {
+                each_tag(&expression.items, &mut |_, tag| {
+                    if tag.target.as_ref().is_some_and(|target| target.kind == TargetKind::Append) {
+                        variables.tested.insert(Some("separator"));
+                    }
+                });
+            }
             each_read(command, &mut |name, at| {
                 variables.read.extend(name.literal().map(|name| (name, at)));
                 if tests {
