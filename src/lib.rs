@@ -25,6 +25,7 @@ pub mod gelatin;
 
 pub mod jertl;
 
+#[cfg(feature = "command")]
 mod author;
 
 mod report;

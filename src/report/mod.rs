@@ -1,6 +1,7 @@
 //! Errors and warnings as terminal text and as JSON.
 
 mod invisible;
+#[cfg(feature = "command")]
 mod json;
 mod terminal;
 
@@ -9,6 +10,7 @@ use std::fmt;
 use crate::error::{Diagnostic, Error};
 
 pub(crate) use invisible::{acts_on_terminal, harmless, name_invisible, visible};
+#[cfg(feature = "command")]
 pub(crate) use json::to_json;
 pub(crate) use terminal::draw;
 
