@@ -162,7 +162,7 @@ impl Template {
         format: &Format,
         writers: &mut [impl Write],
     ) -> Result<Vec<Diagnostic>, Error> {
-        let (input, program) = (input.into(), &self.0.program);
+        let (input, program) = (input.into().live(format.stream), &self.0.program);
         let layout = Layout::new(&program.shape, format)?;
         let mut sink = layout.sink_for_all(input.name(), writers)?;
         program.run(input, &self.with_own_limits(options), &mut *sink)

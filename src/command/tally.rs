@@ -2,7 +2,7 @@
 
 use super::exit::Exit;
 use super::messages::Messages;
-use crate::error::{Diagnostic, Level, Role};
+use crate::error::{Diagnostic, Level, Place, Role};
 
 /// How one input ended.
 pub(super) struct Outcome {
@@ -21,9 +21,19 @@ pub(super) struct Tally {
     /// How many inputs ended in each way, in the order of [`Exit`].
     counts: [usize; 5],
     rejected_lines: usize,
-    /// The warnings about no place in an input, and how many more inputs had one of that cause.
-    general: Vec<(Diagnostic, usize)>,
+    general: Vec<General>,
 }
+
+/// A warning about no place in an input, which thousands of inputs may have alike.
+struct General {
+    code: &'static str,
+    places: Vec<Place>,
+    /// How many inputs had it after the first, and the names of [`MOST_NAMED`] of them.
+    repeats: usize,
+    named: Vec<String>,
+}
+
+const MOST_NAMED: usize = 5;
 
 impl Tally {
     pub fn new(messages: Messages, several: bool) -> Self {
@@ -40,9 +50,11 @@ impl Tally {
         let known = self.general.len();
         for mut diagnostic in outcome.diagnostics {
             let names_input = diagnostic.places.iter().any(|place| place.role == Role::Input)
-                || diagnostic.message.contains(&outcome.name);
+                || diagnostic.code == "unreadable";
             if self.several && !names_input {
-                if diagnostic.level == Level::Warning && self.is_repeat(&diagnostic, known) {
+                if diagnostic.level == Level::Warning
+                    && self.is_repeat(&diagnostic, &outcome.name, known)
+                {
                     continue;
                 }
                 diagnostic.message = format!("{}: {}", outcome.name, diagnostic.message);
@@ -52,15 +64,17 @@ impl Tally {
     }
 
     /// Whether one of the first `known` general warnings has the same cause. Either way it counts.
-    fn is_repeat(&mut self, warning: &Diagnostic, known: usize) -> bool {
-        let same =
-            |first: &Diagnostic| first.code == warning.code && first.places == warning.places;
-        match self.general[..known].iter_mut().find(|(first, _)| same(first)) {
-            Some((_, more)) => *more += 1,
-            None => {
-                self.general.push((warning.clone(), 0));
-                return false;
-            }
+    fn is_repeat(&mut self, warning: &Diagnostic, input: &str, known: usize) -> bool {
+        let cause = (warning.code, &warning.places);
+        let Some(general) = self.general[..known].iter_mut().find(|g| (g.code, &g.places) == cause)
+        else {
+            let (code, places) = (warning.code, warning.places.clone());
+            self.general.push(General { code, places, repeats: 0, named: Vec::new() });
+            return false;
+        };
+        general.repeats += 1;
+        if general.repeats <= MOST_NAMED {
+            general.named.push(input.to_owned());
         }
         true
     }
@@ -72,10 +86,11 @@ impl Tally {
 
     /// Writes the closing count. `unwritten` names the files that the failures have held back.
     pub fn close(&self, unwritten: &[&str]) {
-        for (warning, more) in self.general.iter().filter(|(_, more)| *more > 0) {
-            let inputs = counted(*more, "more input");
-            let message = format!("{inputs} had the warning `{}`", warning.code);
-            self.messages.show(&Diagnostic::warning(warning.code, message));
+        for General { code, repeats, named, .. } in self.general.iter().filter(|g| g.repeats > 0) {
+            let (inputs, names) = (counted(*repeats, "more input"), named.join(", "));
+            let others = if *repeats > MOST_NAMED { ", …" } else { "" };
+            let message = format!("{inputs} had the warning `{code}`: {names}{others}");
+            self.messages.show(&Diagnostic::warning(code, message));
         }
         if self.exit.has_result() && !self.messages.are_chatty() {
             return;

@@ -33,7 +33,13 @@ pub(super) struct Decoder<'a> {
     /// What follows the piece that was given out last.
     fault: Option<Fault>,
     /// Set once a guess is made.
-    pub guessed: Option<Encoding>,
+    pub guessed: Option<Guess>,
+}
+
+pub(super) struct Guess {
+    pub encoding: Encoding,
+    /// Whether the input looks more like UTF-8 with a few damaged bytes, which the guess garbles.
+    pub mostly_utf8: bool,
 }
 
 enum State {
@@ -209,7 +215,9 @@ impl<'a> Decoder<'a> {
         let encoding = declared.unwrap_or_else(|| {
             let ready = self.bytes.ready();
             let window = &ready[..ready.len().min(WINDOW)];
-            *self.guessed.insert(sniff::guess(&self.recent, window, window.len() < WINDOW))
+            let encoding = sniff::guess(&self.recent, window, window.len() < WINDOW);
+            self.guessed = Some(Guess { encoding, mostly_utf8: sniff::is_mostly_utf8(window) });
+            encoding
         });
         self.choose(encoding, if declared.is_some() { Basis::Declared } else { Basis::Guess });
         Ok(())

@@ -3,8 +3,7 @@
 use jmatch_formatters::{Chunk, Position, Source, Warning};
 
 use super::bytes::BATCH;
-use super::decoder::Decoder;
-use super::encoding::Encoding;
+use super::decoder::{Decoder, Guess};
 use super::fault::{Fault, source_warning};
 use super::line_ends::LineEnds;
 use crate::error::{Diagnostic, Error, Place, Role};
@@ -144,14 +143,21 @@ impl<'a> Lines<'a> {
     /// Turns a guess that was just made, after the text `before` in its line, into a warning.
     fn note_guess(&mut self, before: &str) {
         let Pieces::Decoded(decoder) = &mut self.pieces else { return };
-        let Some(name) = decoder.guessed.take().map(Encoding::name) else { return };
+        let Some(Guess { encoding, mostly_utf8 }) = decoder.guessed.take() else { return };
+        let name = encoding.name();
+        let hint = if mostly_utf8 {
+            "much of it is valid UTF-8, which this garbles; if it is UTF-8 with damaged bytes, \
+             `--encoding utf-8` shows the first of them"
+                .to_owned()
+        } else {
+            format!(
+                "if the text is right, confirm it with `--encoding {name}`; if not, name another"
+            )
+        };
         self.guess = Some(Warning {
             code: "encoding-guessed",
             message: format!("{} is not UTF-8; it was read as {name}, which is a guess", self.name),
-            hint: Some(format!(
-                "if the text comes out right, confirm it with `--encoding {name}`; if not, name \
-                 another, such as cp850"
-            )),
+            hint: Some(hint),
             at: Position { line: self.line, column: 1 + before.len() as u64 },
         });
     }

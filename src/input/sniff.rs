@@ -179,6 +179,15 @@ pub(super) fn guess(before: &[u8], window: &[u8], last: bool) -> Encoding {
     detector.guess(None, Utf8Detection::Deny).into()
 }
 
+/// Whether `window` has at least as many UTF-8 characters beyond ASCII as invalid sequences.
+pub(super) fn is_mostly_utf8(window: &[u8]) -> bool {
+    let balance = |chunk: std::str::Utf8Chunk<'_>| {
+        let valid = chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+        valid as i64 - i64::from(!chunk.invalid().is_empty())
+    };
+    window.utf8_chunks().map(balance).sum::<i64>() >= 0
+}
+
 /// Whether `start` has the blanks and line ends of EBCDIC, and none of ASCII's. Its other line end,
 /// 0x25, is also ASCII's `%`, so that counts only as the last byte or where it is frequent.
 pub(super) fn is_ebcdic(start: &[u8]) -> bool {

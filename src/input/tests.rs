@@ -182,6 +182,10 @@ fn a_guess_is_a_warning() {
     assert_eq!(text, "ok\nBüro im Erdgeschoß\n");
     assert!(warnings[0].message().contains("windows-1252"));
     assert_eq!(warnings[0].places()[0].to_string(), "<input>:2:2");
+    assert!(warnings[0].hint().unwrap().contains("`--encoding windows-1252`"));
+
+    let damaged = Input::reader(&b"B\xC3\xBCro \xE9\n"[..]).lines(&Options::new()).unwrap();
+    assert!(damaged.read_all().unwrap().1[0].hint().unwrap().contains("`--encoding utf-8`"));
 }
 
 #[test]
