@@ -9,10 +9,13 @@ use std::fmt;
 
 use crate::error::{Diagnostic, Error};
 
-pub(crate) use invisible::{acts_on_terminal, harmless, name_invisible, visible};
-#[cfg(feature = "command")]
-pub(crate) use json::to_json;
+pub(crate) use invisible::{acts_on_terminal, name_invisible};
 pub(crate) use terminal::draw;
+#[cfg(feature = "command")]
+pub(crate) use {
+    invisible::{harmless, visible},
+    json::to_json,
+};
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

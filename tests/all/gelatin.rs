@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 
 use crate::common::{Run, Scratch, assert_no_faults, project_path};
 
-const WORDS: &str = "grammar input:\n    match /\\w+/:\n        out.create('w', '$0')\n    skip ' '\n";
+const WORDS: &str =
+    "grammar input:\n    match /\\w+/:\n        out.create('w', '$0')\n    skip ' '\n";
 
 fn gel(folder: &Scratch, args: &[&str]) -> Run {
     let mut command = folder.command(env!("CARGO_BIN_EXE_gel"));
@@ -88,7 +89,11 @@ fn a_syntax_error_has_its_place() {
         ("        skip 'a'", (2, 9), "too far"),
     ] {
         let error = Grammar::new(&format!("grammar input:\n{body}\n")).unwrap_err();
-        assert_eq!((error.kind(), line_and_column(&error)), (ErrorKind::Template, place), "{error}");
+        assert_eq!(
+            (error.kind(), line_and_column(&error)),
+            (ErrorKind::Template, place),
+            "{error}"
+        );
         assert!(error.to_string().contains(words), "{error}");
     }
 }
@@ -101,7 +106,8 @@ fn check_finds_what_a_run_might_never_reach() {
     folder.write("g.gel", format!("{WORDS}{unused}")).write("good.gel", WORDS).write("in", "a");
     let error = Grammar::from_file(folder.path("g.gel")).unwrap().check().unwrap_err();
     let codes: Vec<_> = error.diagnostics().iter().map(|fault| fault.code()).collect();
-    let expected = "inheritance unknown-grammar unknown-function arguments arguments regex path field";
+    let expected =
+        "inheritance unknown-grammar unknown-function arguments arguments regex path field";
     assert_eq!(codes.join(" "), expected);
     assert!(folder.jmatch(&["--check", "g.gel"]).failure(2).contains("did you mean `input`"));
     assert_eq!(folder.jmatch(&["g.gel", "in"]).success(), "<xml>\n  <w>a</w>\n</xml>\n");
@@ -136,7 +142,8 @@ fn runaway_grammars_pass_a_limit() {
             "steps",
         ),
     ] {
-        let run = |grammar: Grammar| grammar.write_with(&"a".repeat(60), Format::Xml, vec![], options);
+        let run =
+            |grammar: Grammar| grammar.write_with(&"a".repeat(60), Format::Xml, vec![], options);
         let error = Grammar::new(&text).and_then(run).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
         assert!(error.to_string().contains(&format!("--limit {limit}=")), "{error}");
@@ -147,7 +154,10 @@ fn runaway_grammars_pass_a_limit() {
 fn deep_recursion_needs_no_stack() {
     let text = "grammar input:\n    match 'a':\n        out.open('n')\n        input()\n";
     let (mut xml, options) = (Vec::new(), Options::new().limit(Limit::Depth, 75_000));
-    Grammar::new(text).unwrap().write_with(&"a".repeat(75_000), Format::Xml, &mut xml, &options).unwrap();
+    Grammar::new(text)
+        .unwrap()
+        .write_with(&"a".repeat(75_000), Format::Xml, &mut xml, &options)
+        .unwrap();
     let xml = String::from_utf8(xml).unwrap();
     assert_eq!(xml.matches("<n").count(), 75_000);
     assert!(xml.contains(&format!("\n{}<n/>\n", " ".repeat(60))));
@@ -155,7 +165,8 @@ fn deep_recursion_needs_no_stack() {
 
 #[test]
 fn a_step_finds_the_newest_fitting_child_among_many() {
-    let grammar = for_each_piece(&[r#"out.create('h?id="$0"&k="v"')"#, r#"out.add('h?k="v"&id="0"', 'x')"#]);
+    let grammar =
+        for_each_piece(&[r#"out.create('h?id="$0"&k="v"')"#, r#"out.add('h?k="v"&id="0"', 'x')"#]);
     let input: Vec<_> = (0..40).map(|n| (n % 10).to_string()).collect();
     let expected = input.iter().map(|id| match id.as_str() {
         "0" => json!({"@id": id, "@k": "v", "#text": "x".repeat(10)}),
@@ -249,7 +260,11 @@ fn gel_has_the_package_s_flags_and_exit_codes() {
 #[test]
 fn jmatch_gives_grammars_its_inputs_and_outputs() {
     let folder = Scratch::new();
-    folder.write("g.gel", WORDS).write("a.txt", b"\xFF\xFE\xE9\0").write("b.txt", "b").write("old", "old");
+    folder
+        .write("g.gel", WORDS)
+        .write("a.txt", b"\xFF\xFE\xE9\0")
+        .write("b.txt", "b")
+        .write("old", "old");
     folder.jmatch(&["g.gel", "a.txt", "b.txt", "--yaml", "--out-dir", "out"]).success();
     let outputs = crate::common::entries(&folder.path("out"));
     let outputs: Vec<_> = outputs.iter().map(|path| fs::read_to_string(path).unwrap()).collect();
