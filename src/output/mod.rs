@@ -18,7 +18,6 @@ pub use document::{Content, Document, Element};
 pub use format::Format;
 pub(crate) use format::Syntax;
 pub(crate) use layout::Layout;
-#[cfg(feature = "command")]
 pub(crate) use tape::write_error;
 
 use crate::error::{Diagnostic, Error};
