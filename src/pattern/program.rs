@@ -367,14 +367,18 @@ fn tune(ops: &mut [Op]) -> Vec<ByteSet> {
             again |= std::mem::replace(&mut starts[pc], start) != start && loops;
         }
     }
-    for (op, &next) in ops.iter_mut().zip(&starts[1..]) {
+    // Whether nothing from the next instruction on can fail.
+    let mut is_home = false;
+    for (pc, op) in ops.iter_mut().enumerate().rev() {
         if let Op::Run(run) = op {
+            let next = starts[pc + 1];
             (run.next, run.next_byte) = (next, next.single());
             // If nothing that can follow is of the class, only the longest run can be followed.
-            if !next.overlaps(run.class.starts) {
+            if !next.overlaps(run.class.starts) || (is_home && run.count.greed == Greed::Greedy) {
                 run.count.greed = Greed::Possessive;
             }
         }
+        is_home = matches!(op, Op::Match(End::Anywhere)) || (is_home && matches!(op, Op::Save(_)));
     }
     starts
 }

@@ -39,54 +39,105 @@ pub(super) struct Blocks<'a> {
     /// At least a block long.
     bytes: &'a [u8],
     length: usize,
+    is_padded: bool,
 }
 
 impl<'a> Blocks<'a> {
     #[inline(always)]
     pub fn new(bytes: &'a [u8], padding: &'a mut Block) -> Self {
-        let length = bytes.len();
-        if length >= WIDTH {
-            return Self { bytes, length };
-        }
-        padding[..length].copy_from_slice(bytes);
-        Self { bytes: padding, length }
+        Self::unpadded(bytes).unwrap_or_else(|| {
+            padding[..bytes.len()].copy_from_slice(bytes);
+            Self { bytes: padding, length: bytes.len(), is_padded: true }
+        })
+    }
+
+    /// `None` if `bytes` is shorter than a block.
+    #[inline(always)]
+    pub fn unpadded(bytes: &'a [u8]) -> Option<Self> {
+        (bytes.len() >= WIDTH).then_some(Self { bytes, length: bytes.len(), is_padded: false })
+    }
+
+    #[inline(always)]
+    pub fn length(self) -> usize {
+        self.length
     }
 
     /// A block that holds the position `at`, and where in the block that is.
     #[inline(always)]
+    #[allow(unsafe_code)]
     fn around(self, at: usize) -> (&'a Block, usize) {
         let start = at.min(self.bytes.len() - WIDTH);
-        (self.bytes[start..].first_chunk().expect("a block is left"), at - start)
+        // SAFETY: both constructors make `bytes` at least a block long, so a whole block follows `start`.
+        (unsafe { &*self.bytes.as_ptr().add(start).cast::<Block>() }, at - start)
     }
 }
 
-/// A set of bytes, as `N` ranges.
+/// A set of bytes, as a few ranges.
 #[derive(Clone, Debug)]
-pub(super) struct Ranges<const N: usize>([(Block, Block); N]);
+pub(super) struct Ranges {
+    first: (Block, Block),
+    others: Option<[(Block, Block); 3]>,
+}
 
-impl<const N: usize> Ranges<N> {
-    /// `None` unless there are from one to `N` ranges, each given by its first and last byte.
-    pub fn new(ranges: &[(u8, u8)]) -> Option<Self> {
-        let last = ranges.last().filter(|_| ranges.len() <= N)?;
-        Some(Self(std::array::from_fn(|index| {
-            let &(low, high) = ranges.get(index).unwrap_or(last);
-            ([low; WIDTH], [high.wrapping_sub(low); WIDTH])
-        })))
-    }
-
-    /// The first position from `at` on that holds no member. It may stop once it reaches `enough`.
-    #[inline(always)]
-    pub fn skip(&self, text: Blocks, mut at: usize, enough: usize) -> usize {
-        loop {
-            let (block, offset) = text.around(at);
-            let members = self.0.iter().fold(0, |all, (low, span)| all | within(block, low, span));
-            let count = (members >> offset).trailing_ones() as usize;
-            at += count;
-            // A block that was not read from its start is the last one.
-            if count < WIDTH || at >= enough {
-                return at.min(text.length);
+impl Ranges {
+    /// The `ascii` bytes, a bit for each, and if `wide` all the others. `None` unless they make
+    /// from one to four ranges.
+    pub fn new(mut ascii: u128, wide: bool) -> Option<Self> {
+        let mut ranges = Vec::new();
+        while ascii != 0 {
+            let low = ascii.trailing_zeros();
+            let high = low + (ascii >> low).trailing_ones() - 1;
+            ranges.push((low as u8, high as u8));
+            ascii &= u128::MAX << high << 1;
+        }
+        if wide {
+            let low = ranges.pop_if(|range| range.1 == 127).map_or(128, |range| range.0);
+            match ranges.first_mut() {
+                // The range wraps round.
+                Some(first) if first.0 == 0 => first.0 = low,
+                _ => ranges.push((low, u8::MAX)),
             }
         }
+        let last = ranges.last().filter(|_| ranges.len() <= 4)?;
+        let range = |index: usize| {
+            let &(low, high) = ranges.get(index).unwrap_or(last);
+            ([low; WIDTH], [high.wrapping_sub(low); WIDTH])
+        };
+        Some(Self { first: range(0), others: (ranges.len() > 1).then(|| [1, 2, 3].map(range)) })
+    }
+
+    /// The end of the members from `at` on, of which it takes from `min` to `max`.
+    #[inline(always)]
+    pub fn take(&self, text: Blocks, at: usize, min: usize, max: usize) -> Option<usize> {
+        let count = self.count(text, at, max);
+        (count >= min).then_some(at + count)
+    }
+
+    /// How many members there are from `at` on, up to `max`.
+    #[inline(always)]
+    pub fn count(&self, text: Blocks, at: usize, max: usize) -> usize {
+        let mut count = self.count_in_block(text, at);
+        // A block that was not read from its start is the last one.
+        if count == WIDTH {
+            let mut more = count;
+            while more == WIDTH && count < max {
+                more = self.count_in_block(text, at + count);
+                count += more;
+            }
+        }
+        let count = count.min(max);
+        if text.is_padded { count.min(text.length - at) } else { count }
+    }
+
+    #[inline(always)]
+    fn count_in_block(&self, text: Blocks, at: usize) -> usize {
+        let (block, offset) = text.around(at);
+        let mut members = within(block, &self.first.0, &self.first.1);
+        if let Some(others) = &self.others {
+            members =
+                others.iter().fold(members, |all, (low, span)| all | within(block, low, span));
+        }
+        (members >> offset).trailing_ones() as usize
     }
 }
 
@@ -119,7 +170,8 @@ impl Fixed {
             return false;
         }
         let (block, offset) = text.around(at);
-        let start = WIDTH - offset.min(WIDTH);
+        // Only an empty row fits at the very end, and it fits however it is lined up.
+        let start = WIDTH - offset % WIDTH;
         let (low, span) = (self.low[start..].first_chunk(), self.span[start..].first_chunk());
         low.zip(span).is_some_and(|(low, span)| within(block, low, span) == 0xFFFF)
     }

@@ -3,13 +3,15 @@
 //! other way was passed by, nothing fits. That settles nearly every line.
 
 mod block;
+mod chain;
 mod plan;
 
 use super::UNSET;
 use super::class::ByteSet;
-use super::run::{Run, has_literal};
+use super::run::Run;
 use super::tree::{Anchor, Greed, UNBOUNDED};
 use block::{Blocks, Fixed, Ranges, WIDTH};
+use chain::Chain;
 
 /// With this many registers, a byte can name one and needs no bounds check.
 pub(super) const REGISTERS: usize = 256;
@@ -28,6 +30,7 @@ pub(super) enum Outcome {
 #[derive(Debug)]
 pub(super) struct Straight {
     steps: Vec<Step>,
+    chain: Option<Chain>,
     /// The registers to clear first, because a match may leave their slots out.
     unset: usize,
     is_whole: bool,
@@ -37,10 +40,26 @@ pub(super) struct Straight {
 struct Step {
     head: Head,
     then: Fixed,
-    /// Registers, each with the offset in `then` that it gets.
-    marks: [(u8, u8); 3],
-    /// The step that follows. Beyond the last one the match is complete.
-    next: usize,
+    marks: Marks,
+    /// The step that follows, if not the next. Beyond the last one the match is complete.
+    jump: Option<u32>,
+}
+
+/// Registers, each with the offset in its step's `then` that it gets. The spare ones come last.
+#[derive(Clone, Copy, Debug)]
+struct Marks([(u8, u8); 3]);
+
+impl Marks {
+    const NONE: Self = Self([(SPARE, 0); 3]);
+
+    #[inline(always)]
+    fn set(&self, base: usize, registers: &mut [usize; REGISTERS]) {
+        if self.0[0].0 != SPARE {
+            for &(register, offset) in &self.0 {
+                registers[usize::from(register)] = base + usize::from(offset);
+            }
+        }
+    }
 }
 
 /// The part of a step whose length is not fixed.
@@ -48,51 +67,77 @@ struct Step {
 #[repr(u8)]
 enum Head {
     Nothing,
-    Literal(Box<[u8]>),
+    /// A possessive run, in which bytes can be counted for characters.
+    Field {
+        ranges: Ranges,
+        min: usize,
+        max: usize,
+    },
     /// All the rest of the window.
     Rest,
-    /// A possessive run of a class with one range.
-    Simple(Scanned<1>),
-    Possessive(Scanned<4>),
-    /// A run without a `max`. Its ranges leave out the bytes at which it can end.
-    Lazy(Scanned<4>),
-    Greedy(Scanned<4>),
-    /// Any other run.
-    Run(Run),
-    Anchor(Anchor),
     /// The step is left for `otherwise` unless the next byte is in `first` and `then` fits.
     Fork {
         first: ByteSet,
         second: ByteSet,
         otherwise: usize,
     },
+    Rare(Rare),
 }
 
-/// A run whose class can be tested by blocks.
+/// The heads that are run by a call, so that the main loop can keep its state in machine registers.
 #[derive(Debug)]
-struct Scanned<const N: usize> {
-    ranges: Ranges<N>,
-    /// The class has characters that are not ASCII, and the ranges leave them out.
-    stops_early: bool,
-    run: Run,
+enum Rare {
+    Literal(Box<[u8]>),
+    /// A lazy run without a `max`. The ranges leave out the bytes at which it can end.
+    Lazy(Ranges, Run),
+    /// A greedy or possessive run, whose ranges may leave out members that are not ASCII.
+    Longest(Ranges, Run),
+    Run(Run),
+    Anchor(Anchor),
 }
 
-impl<const N: usize> Scanned<N> {
-    /// The end of the longest run.
-    #[inline(always)]
-    fn longest(&self, text: &str, blocks: Blocks, at: usize) -> Option<usize> {
-        let most = at.saturating_add(self.run.count.max);
-        let end = self.ranges.skip(blocks, at, most).min(most);
-        if self.stops_early && text.as_bytes().get(end).is_some_and(|byte| !byte.is_ascii()) {
-            return longest(&self.run, text, at);
-        }
-        (end - at >= self.run.count.min).then_some(end)
+/// What a match keeps in memory.
+struct State<'a> {
+    text: &'a str,
+    blocks: Blocks<'a>,
+    /// Another way was passed by.
+    guessed: bool,
+}
+
+impl Rare {
+    /// Where it ends. Of several places it takes the first at which `then` fits.
+    #[inline(never)]
+    fn end(&self, then: &Fixed, state: &mut State, at: usize) -> Option<usize> {
+        let State { text, blocks, .. } = *state;
+        let bytes = text.as_bytes();
+        let (end, run) = match self {
+            Self::Literal(literal) => {
+                return bytes[at..].starts_with(literal).then_some(at + literal.len());
+            }
+            Self::Anchor(anchor) => return anchor.holds(text, at, 0).then_some(at),
+            Self::Lazy(ranges, run) => {
+                let mut from = run.shortest(text, at)?;
+                loop {
+                    let end = from + ranges.count(blocks, from, usize::MAX);
+                    if then.fits(blocks, end) && run.next.fits(bytes, end) {
+                        break (end, run);
+                    }
+                    from = run.step(text, end)?;
+                }
+            }
+            Self::Longest(ranges, run) => {
+                let end = ranges.take(blocks, at, run.count.min, run.count.max).filter(|&end| {
+                    bytes.get(end).is_none_or(u8::is_ascii)
+                        && run.next.fits(bytes, end)
+                        && (then.length == 0 || then.fits(blocks, end))
+                });
+                (end.or_else(|| first_end(run, then, text, blocks, at))?, run)
+            }
+            Self::Run(run) => (first_end(run, then, text, blocks, at)?, run),
+        };
+        state.guessed |= run.count.greed != Greed::Possessive;
+        Some(end)
     }
-}
-
-#[inline(never)]
-fn longest(run: &Run, text: &str, at: usize) -> Option<usize> {
-    Some(run.longest(text, run.shortest(text, at)?))
 }
 
 /// The first end of `run`, in its order, at which `then` fits.
@@ -120,70 +165,63 @@ fn first_end(run: &Run, then: &Fixed, text: &str, blocks: Blocks, at: usize) -> 
 impl Straight {
     #[inline]
     pub fn run(&self, text: &str, registers: &mut [usize; REGISTERS]) -> Outcome {
-        let (bytes, mut padding) = (text.as_bytes(), [0; WIDTH]);
-        let blocks = Blocks::new(bytes, &mut padding);
+        if let (Some(chain), Some(blocks)) = (&self.chain, Blocks::unpadded(text.as_bytes())) {
+            let outcome = chain.run(text.as_bytes(), blocks, registers);
+            if !matches!(outcome, Outcome::Unknown) {
+                return outcome;
+            }
+        }
+        self.run_steps(text, registers)
+    }
+
+    #[inline(never)]
+    fn run_steps(&self, text: &str, registers: &mut [usize; REGISTERS]) -> Outcome {
+        let mut padding = [0; WIDTH];
+        let blocks = Blocks::new(text.as_bytes(), &mut padding);
         if self.unset > 0 {
             registers[..self.unset].fill(UNSET);
         }
-        let (mut index, mut at, mut guessed) = (0, 0, false);
-        loop {
-            let Some(step) = self.steps.get(index) else {
-                if at == bytes.len() || !self.is_whole {
-                    return Outcome::Match(at);
-                }
-                break;
-            };
-            let fitted = |end: usize| step.then.fits(blocks, end).then_some(end);
+        let mut state = State { text, blocks, guessed: false };
+        match self.follow(blocks, &mut state, registers) {
+            Some(end) if end == text.len() || !self.is_whole => Outcome::Match(end),
+            _ if state.guessed => Outcome::Unknown,
+            _ => Outcome::NoMatch,
+        }
+    }
+
+    #[inline(always)]
+    fn follow(
+        &self,
+        blocks: Blocks,
+        state: &mut State,
+        registers: &mut [usize; REGISTERS],
+    ) -> Option<usize> {
+        let (mut steps, mut at) = (self.steps.iter(), 0);
+        while let Some(step) = steps.next() {
             let end = match &step.head {
-                Head::Nothing => fitted(at),
-                Head::Literal(literal) if has_literal(bytes, at, literal) => {
-                    fitted(at + literal.len())
-                }
-                Head::Rest => (step.then.length == 0).then_some(bytes.len()),
-                Head::Simple(scanned) => scanned.longest(text, blocks, at).and_then(fitted),
-                Head::Possessive(scanned) => scanned.longest(text, blocks, at).and_then(fitted),
-                Head::Lazy(Scanned { ranges, run, .. }) => {
-                    let mut from = run.shortest(text, at);
-                    while let Some(start) = from {
-                        let end = ranges.skip(blocks, start, bytes.len());
-                        if run.next.fits(bytes, end) && step.then.fits(blocks, end) {
-                            (from, guessed) = (Some(end), true);
-                            break;
-                        }
-                        from = run.step(text, end);
-                    }
-                    from
-                }
-                Head::Greedy(scanned) => {
-                    let Some(end) = scanned.longest(text, blocks, at) else { break };
-                    let end = Some(end).filter(|&end| scanned.run.next.fits(bytes, end));
-                    let end = end.and_then(fitted);
-                    let end = end.or_else(|| first_end(&scanned.run, &step.then, text, blocks, at));
-                    guessed |= end.is_some();
-                    end
-                }
-                Head::Run(run) => {
-                    let end = first_end(run, &step.then, text, blocks, at).and_then(fitted);
-                    guessed |= end.is_some() && run.count.greed != Greed::Possessive;
-                    end
-                }
-                Head::Anchor(anchor) if anchor.holds(text, at, 0) => fitted(at),
+                Head::Nothing => at,
+                Head::Field { ranges, min, max } => ranges.take(blocks, at, *min, *max)?,
+                Head::Rest => blocks.length(),
                 Head::Fork { first, second, otherwise } => {
+                    let bytes = state.text.as_bytes();
                     if !(first.fits(bytes, at) && step.then.fits(blocks, at)) {
-                        index = *otherwise;
+                        steps = self.steps[*otherwise..].iter();
                         continue;
                     }
-                    guessed |= second.fits(bytes, at);
-                    Some(at)
+                    state.guessed |= second.fits(bytes, at);
+                    at
                 }
-                Head::Literal(_) | Head::Anchor(_) => None,
+                Head::Rare(rare) => rare.end(&step.then, state, at)?,
             };
-            let Some(end) = end else { break };
-            for (register, offset) in step.marks {
-                registers[usize::from(register)] = end + usize::from(offset);
+            if step.then.length > 0 && !step.then.fits(blocks, end) {
+                return None;
             }
-            (index, at) = (step.next, end + step.then.length);
+            step.marks.set(end, registers);
+            at = end + step.then.length;
+            if let Some(target) = step.jump {
+                steps = self.steps[target as usize..].iter();
+            }
         }
-        if guessed { Outcome::Unknown } else { Outcome::NoMatch }
+        Some(at)
     }
 }

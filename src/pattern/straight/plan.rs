@@ -6,7 +6,8 @@ use super::super::program::{Op, Program};
 use super::super::run::Run;
 use super::super::tree::{Greed, UNBOUNDED};
 use super::block::{Fixed, Ranges, WIDTH};
-use super::{Head, SPARE, Scanned, Step, Straight};
+use super::chain::Chain;
+use super::{Head, Marks, Rare, SPARE, Step, Straight};
 
 impl Straight {
     /// `None` if the program needs the backtracker.
@@ -35,17 +36,19 @@ impl Straight {
         }
         let Plan { mut steps, jumps, .. } = plan;
         for &(index, target) in &jumps {
-            steps[index].next = step_of[target];
+            steps[index].jump = Some(u32::try_from(step_of[target]).ok()?);
         }
         for step in &mut steps {
             if let Head::Fork { otherwise, .. } = &mut step.head {
                 *otherwise = step_of[*otherwise];
             }
         }
+        let is_whole = matches!(program.ops.last(), Some(Op::Match(End::Whole)));
         Some(Self {
+            chain: Chain::new(&steps, is_whole),
             steps,
             unset: if is_target.contains(&true) { 2 * program.slots } else { 0 },
-            is_whole: matches!(program.ops.last(), Some(Op::Match(End::Whole))),
+            is_whole,
         })
     }
 }
@@ -67,7 +70,7 @@ impl Plan {
                 self.run(run);
                 run.slot.inspect(|slot| self.mark(2 * slot + 1));
             }
-            Op::Anchor(ref anchor) => self.start(Head::Anchor(anchor.clone())),
+            Op::Anchor(ref anchor) => self.start(Head::Rare(Rare::Anchor(anchor.clone()))),
             Op::Save(register) => self.mark(register),
             Op::Fork(first, second) => {
                 let otherwise = second;
@@ -82,8 +85,7 @@ impl Plan {
     }
 
     fn start(&mut self, head: Head) {
-        let next = self.steps.len() + 1;
-        self.steps.push(Step { head, then: Fixed::EMPTY, marks: [(SPARE, 0); 3], next });
+        self.steps.push(Step { head, then: Fixed::EMPTY, marks: Marks::NONE, jump: None });
         self.is_open = true;
     }
 
@@ -103,9 +105,9 @@ impl Plan {
     }
 
     fn mark(&mut self, register: usize) {
-        let step = self.step(|step| step.marks[2].0 == SPARE);
-        let used = step.marks.iter().take_while(|mark| mark.0 != SPARE).count();
-        step.marks[used] = (register as u8, step.then.length as u8);
+        let step = self.step(|step| step.marks.0[2].0 == SPARE);
+        let used = step.marks.0.iter().take_while(|mark| mark.0 != SPARE).count();
+        step.marks.0[used] = (register as u8, step.then.length as u8);
     }
 
     fn byte(&mut self, low: u8, high: u8) {
@@ -114,13 +116,10 @@ impl Plan {
 
     fn literal(&mut self, literal: &[u8]) {
         let room = self.steps.last().filter(|_| self.is_open).map_or(0, |step| step.then.room());
-        let (near, mut far) = literal.split_at(room.min(literal.len()));
+        let (near, far) = literal.split_at(room.min(literal.len()));
         near.iter().for_each(|&byte| self.byte(byte, byte));
-        if far.len() > WIDTH {
-            // Up to two blocks are compared without a call.
-            let length = if far.len() <= 3 * WIDTH { far.len().min(2 * WIDTH) } else { far.len() };
-            self.start(Head::Literal(far[..length].into()));
-            far = &far[length..];
+        if far.len() > 3 * WIDTH {
+            return self.start(Head::Rare(Rare::Literal(far.into())));
         }
         far.iter().for_each(|&byte| self.byte(byte, byte));
     }
@@ -131,50 +130,31 @@ impl Plan {
             [range] if range.end().is_ascii() && count.min == count.max && count.min <= WIDTH => {
                 (0..count.min).for_each(|_| self.byte(range.start() as u8, range.end() as u8));
             }
-            _ => self.start(head(run).unwrap_or_else(|| Head::Run(run.clone()))),
+            _ => self.start(head(run).unwrap_or_else(|| Head::Rare(Rare::Run(run.clone())))),
         }
     }
 }
 
-/// A head that is quicker than [`Head::Run`], if one can do the job.
+/// A head that is quicker than [`Rare::Run`], if one can do the job.
 fn head(run: &Run) -> Option<Head> {
     let (class, count) = (&run.class, run.count);
     let is_open = count.max == UNBOUNDED;
     // Bytes can stand for characters only where those need no counting.
     let wide = class.table[128] == Class::WIDE && is_open && count.min <= 1;
     let ascii = class.starts.ascii();
-    match count.greed {
-        Greed::Possessive if class.scan == Scan::All && is_open && count.min == 0 => {
-            Some(Head::Rest)
+    let (min, max) = (count.min, count.max);
+    Some(match count.greed {
+        Greed::Possessive if class.scan == Scan::All && is_open && min == 0 => Head::Rest,
+        Greed::Possessive if wide || !class.has_wide => {
+            Head::Field { ranges: Ranges::new(ascii, wide)?, min, max }
         }
-        Greed::Possessive => scanned(run, ascii, wide)
-            .map(Head::Simple)
-            .or_else(|| scanned(run, ascii, wide).map(Head::Possessive)),
-        Greed::Greedy => scanned(run, ascii, wide).map(Head::Greedy),
+        Greed::Possessive | Greed::Greedy => {
+            Head::Rare(Rare::Longest(Ranges::new(ascii, wide)?, run.clone()))
+        }
         Greed::Lazy if is_open => {
-            scanned(run, ascii & !run.next.ascii(), wide && !run.next.has_wide()).map(Head::Lazy)
+            let passed = Ranges::new(ascii & !run.next.ascii(), wide && !run.next.has_wide())?;
+            Head::Rare(Rare::Lazy(passed, run.clone()))
         }
-        Greed::Lazy => None,
-    }
-}
-
-/// Scans the `ascii` bytes, a bit for each, and if `wide` all the others.
-fn scanned<const N: usize>(run: &Run, mut ascii: u128, wide: bool) -> Option<Scanned<N>> {
-    let mut ranges = Vec::new();
-    while ascii != 0 {
-        let low = ascii.trailing_zeros();
-        let high = low + (ascii >> low).trailing_ones() - 1;
-        ranges.push((low as u8, high as u8));
-        ascii &= u128::MAX << high << 1;
-    }
-    if wide {
-        let low = ranges.pop_if(|range| range.1 == 127).map_or(128, |range| range.0);
-        match ranges.first_mut() {
-            // The range wraps round.
-            Some(first) if first.0 == 0 => first.0 = low,
-            _ => ranges.push((low, u8::MAX)),
-        }
-    }
-    let stops_early = run.class.has_wide && !wide;
-    Some(Scanned { ranges: Ranges::new(&ranges)?, stops_early, run: run.clone() })
+        Greed::Lazy => return None,
+    })
 }

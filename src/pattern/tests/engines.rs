@@ -71,6 +71,30 @@ fn window() -> impl Strategy<Value = String> {
     vec(piece, 0..8).prop_map(|pieces| pieces.concat())
 }
 
+/// A part, and a text that it matches.
+fn piece() -> impl Strategy<Value = (Part, &'static str)> {
+    const WORDS: &str = " and then some words that fill more than four blocks of the matcher: ";
+    let tags = [
+        (".*?", "a, b,c"),
+        (".*?", LONG),
+        (".*?", ""),
+        (".+?", "a b"),
+        (r"\d+", "12345678901234567"),
+        (r"\d{4}-\d\d", "2025-01"),
+        (r"-?\d{1,3}", "-12"),
+        (r"\S+", "a.b"),
+        (r"\w*", "a_1"),
+        (r"(?U)\w+", "abc"),
+        ("[^,]*", "a b"),
+        (r"[\t\p{Zs}]+", "  "),
+        ("up|upper", "upper"),
+    ];
+    let tags = tags.map(|(regex, fitting)| (tag(regex), fitting));
+    let literals =
+        [" ", ", ", ",", "é:", " is up, and ", WORDS].map(|literal| (text(literal), literal));
+    select([&tags[..], &literals, &[(Part::Width(3), "a b")]].concat())
+}
+
 proptest! {
     #![proptest_config(Runs { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Runs::default() })]
 
@@ -93,6 +117,23 @@ proptest! {
                 let (offset, part) = fast.mismatch(&window, &mut Cache::default());
                 prop_assert!(window.is_char_boundary(offset) && part <= parts.len());
             }
+        }
+    }
+
+    /// Random windows seldom fit a long expression, so here each part brings a piece of one.
+    #[test]
+    fn shortcuts_change_no_match_of_a_typical_line(
+        pieces in vec(piece(), 2..9),
+        end in select(&[End::Whole, End::Anywhere][..]),
+        one_line: bool,
+        slips in vec((0..60usize, select(&["", " ", "1", "é", "\u{A0}", ", "][..])), 12),
+    ) {
+        let (parts, texts): (Vec<_>, Vec<_>) = pieces.into_iter().unzip();
+        let [fast, plain] = [false, true].map(|plain| Pattern::new(&parts, Config { end, one_line, plain }));
+        for (at, slip) in slips {
+            let mut window = texts.concat();
+            window.insert_str(window.floor_char_boundary(at), slip);
+            prop_assert_eq!(find(&fast, &window), find(&plain, &window), "on {:?}", window);
         }
     }
 
