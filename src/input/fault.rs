@@ -143,6 +143,15 @@ pub(crate) fn source_error(error: jmatch_formatters::Error, file: &str, limits: 
             };
             past_limit(limit, cause, place_in(file, at), limits)
         }
+        Failure::Quoting(error, lines) => {
+            let mut error = source_error(*error, file, limits);
+            for (place, (line, marked)) in error.main_mut().places.iter_mut().zip(lines) {
+                let quoted = Place::in_line(Role::Input, file, place.line, &line, marked);
+                // Another column shows that an earlier formatter has changed the line.
+                place.excerpt = quoted.excerpt.filter(|_| quoted.column == place.column);
+            }
+            error
+        }
         Failure::Upstream(cause) => match cause.downcast::<Error>() {
             Ok(error) => *error,
             Err(other) => unreadable(file, &io::Error::other(other)),

@@ -1,4 +1,4 @@
-//! Gel through the command: `--gel-tree`, `--gel-xml`, `FORMAT gel` and `@css-rules`.
+//! Gel through the command: `--gel-tree`, `--gel-xml` and `FORMAT gel`.
 
 use std::fs;
 
@@ -46,10 +46,14 @@ fn the_xml_form_has_an_element_for_each_kind_of_node() {
 
 #[test]
 fn an_unbalanced_bracket_shows_both_ends() {
-    let message = run(&["--gel-tree"], "a = f(1,\n  2];\n").failure(1);
-    assert_says(&message, &["in.txt:2:4", "`]` cannot close `(`", "a = f(1,", "  2];", "^"]);
-    let message = run(&["--gel-tree"], "a {\n  b;\n").failure(1);
-    assert_says(&message, &["in.txt:1:3", "`{` is never closed", "  b;", "the text ends here"]);
+    for args in
+        [&["--gel-tree"][..], &["-e", "FORMAT gel"], &["--dump-template", "--formatter=gel"]]
+    {
+        let message = run(args, "a = f(1,\n  2];\n").failure(1);
+        assert_says(&message, &["in.txt:2:4", "`]` cannot close `(`", "a = f(1,", "  2];", "^"]);
+        let message = run(args, "a {\n  b;\n").failure(1);
+        assert_says(&message, &["in.txt:1:3", "`{` is never closed", "  b;", "the text ends here"]);
+    }
 }
 
 #[test]

@@ -87,17 +87,23 @@ impl Fault {
 
     /// The same with places in the original file, given the text that was parsed.
     pub(super) fn placed(self, source: &Chunk) -> Error {
-        match self {
-            Self::TooDeep(at) => {
-                Error::Limit { limit: Limit::Depth, at: source.position_at(at.start) }
-            }
+        let mut lines = Vec::new();
+        let mut place = |at: Range<usize>| {
+            let start = source.text[..at.start].rfind('\n').map_or(0, |lf| lf + 1);
+            let line = source.text[start..].split('\n').next().unwrap_or_default();
+            lines.push((line.to_owned(), at.start - start..at.end - start));
+            source.position_at(at.start)
+        };
+        let error = match self {
+            Self::TooDeep(at) => Error::Limit { limit: Limit::Depth, at: place(at) },
             Self::Syntax(syntax) => Error::Unreadable {
                 formatter: "gel",
                 message: syntax.message,
                 hint: Some(syntax.hint.to_owned()),
-                at: source.position_at(syntax.at.start),
-                related: syntax.related.map(|(at, label)| (source.position_at(at.start), label)),
+                at: place(syntax.at),
+                related: syntax.related.map(|(at, label)| (place(at), label)),
             },
-        }
+        };
+        Error::Quoting(Box::new(error), lines)
     }
 }

@@ -81,6 +81,7 @@ fn describe(error: Error) -> String {
     match error {
         Error::Unreadable { message, at, .. } => format!("{}:{}: {message}", at.line, at.column),
         Error::Limit { limit, at } => format!("{}:{}: limit {limit:?}", at.line, at.column),
+        Error::Quoting(error, _) => describe(*error),
         Error::Upstream(error) => error.to_string(),
     }
 }
