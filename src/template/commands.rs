@@ -1,9 +1,8 @@
 //! The parameters of the commands that are complete in one line.
 
 use super::faults::{quoted, suggest};
-use super::tags::{Tags, count};
+use super::tags::{Tags, count, each_tag};
 use super::tree::{Built, Expression, Formatter, FormatterKind, Kind, Match, Mode, Span, Subject};
-use super::walk::each_tag;
 use super::words::{Looks, Simple};
 
 impl<'a> Tags<'a> {

@@ -1,7 +1,5 @@
 //! Collects a template's faults, and gives each its places once the template has been read.
 
-use rustc_hash::FxHashSet;
-
 use super::tree::{File, Span};
 use crate::error::{Diagnostic, Error, ErrorKind, Place, Role};
 use crate::limits::{Limit, Limits};
@@ -138,9 +136,11 @@ impl Faults {
 }
 
 /// Warnings about the commands of a tree.
+#[cfg(feature = "command")]
 #[derive(Default)]
 pub(crate) struct Warnings(Vec<Fault>);
 
+#[cfg(feature = "command")]
 impl Warnings {
     pub fn add(&mut self, code: &'static str, at: Span, message: impl Into<String>) -> &mut Fault {
         self.0.push(Fault::new(Diagnostic::warning(code, message), at));
@@ -149,7 +149,7 @@ impl Warnings {
 
     /// In the order of their lines, and once each, also if their file is included twice.
     pub fn locate(mut self, files: &[File]) -> Vec<Diagnostic> {
-        let mut seen = FxHashSet::default();
+        let mut seen = rustc_hash::FxHashSet::default();
         self.0.retain(|Fault { diagnostic, at, .. }| {
             seen.insert((diagnostic.code, &files[at.file as usize].name, at.start))
         });

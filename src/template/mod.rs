@@ -15,6 +15,7 @@ mod tags;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tree;
+#[cfg(feature = "command")]
 mod walk;
 mod words;
 

@@ -359,3 +359,22 @@ impl Tags<'_> {
 pub(super) fn count(text: &str) -> Option<u64> {
     text.bytes().all(|byte| byte.is_ascii_digit()).then(|| text.parse().ok())?
 }
+
+/// Each item of `items`, from left to right, also those inside `«?…»`.
+pub(super) fn each_item<'a>(items: &'a [Item], visit: &mut impl FnMut(&'a Item)) {
+    for item in items {
+        visit(item);
+        if let ItemKind::Optional(items) = &item.kind {
+            each_item(items, visit);
+        }
+    }
+}
+
+/// Each match tag of `items`, from left to right, also those inside `«?…»`.
+pub(super) fn each_tag<'a>(items: &'a [Item], visit: &mut impl FnMut(Span, &'a Tag)) {
+    each_item(items, &mut |item| {
+        if let ItemKind::Tag(tag) = &item.kind {
+            visit(item.at, tag);
+        }
+    });
+}

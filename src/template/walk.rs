@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::tree::{Branch, Built, Command, Expression, Item, ItemKind, Kind, Piece, Span};
-use super::tree::{Subject, Tag, Tree};
+use super::tree::{Branch, Built, Command, Expression, Kind, Piece, Span};
+use super::tree::{Subject, Tree};
 
 impl Tree {
     /// For each file, the index of the first with that name. A file may be included many times.
@@ -75,25 +75,6 @@ impl Kind {
             _ => None,
         }
     }
-}
-
-/// Each item of `items`, from left to right, also those inside `«?…»`.
-pub(super) fn each_item<'a>(items: &'a [Item], visit: &mut impl FnMut(&'a Item)) {
-    for item in items {
-        visit(item);
-        if let ItemKind::Optional(items) = &item.kind {
-            each_item(items, visit);
-        }
-    }
-}
-
-/// Each match tag of `items`, from left to right, also those inside `«?…»`.
-pub(super) fn each_tag<'a>(items: &'a [Item], visit: &mut impl FnMut(Span, &'a Tag)) {
-    each_item(items, &mut |item| {
-        if let ItemKind::Tag(tag) = &item.kind {
-            visit(item.at, tag);
-        }
-    });
 }
 
 /// The name and place of each `«=name»` in `built`, at any depth.

@@ -4,9 +4,10 @@ use rustc_hash::FxHashSet;
 
 use crate::error::near_miss;
 use crate::template::faults::{MAX_SHOWN, Warnings, quoted};
+use crate::template::tags::{each_item, each_tag};
 use crate::template::tree::{Built, Command, ItemKind, Kind, Match, Span, Subject};
 use crate::template::tree::{Target, TargetKind, Tree};
-use crate::template::walk::{each_item, each_tag, each_variable};
+use crate::template::walk::each_variable;
 
 #[derive(Default)]
 pub(super) struct Variables<'a> {
