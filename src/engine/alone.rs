@@ -1,8 +1,7 @@
 //! The usual case: there is one reading, and just one of its next matches fits. Nothing is cloned
 //! or logged then. Anything else is left to a search, before the reading has been touched.
 
-use super::code::{Op, Subject};
-use super::emitter::literal;
+use super::code::Op;
 use super::evaluate::{Stop, without_blanks};
 use super::log::Entry;
 use super::machine::{Machine, Reading};
@@ -11,7 +10,6 @@ use super::search::{Purpose, Way};
 use super::state::Variables;
 use crate::error::Error;
 use crate::limits::Limit;
-use crate::pattern::Pattern;
 
 /// No plan has this many steps, so under a limit as high as this they need not be counted.
 const UNCOUNTED_STEPS: usize = 10_000;
@@ -29,20 +27,7 @@ impl<'a> Machine<'a> {
         }
         let (plans, start) = (self.plans.clone(), reading.pos);
         let end = self.horizon.min(self.tape.end());
-        while reading.pos < end {
-            let plan = plans.from(reading.state.pc);
-            if plan.finishes && self.tape.may_finish_at(reading.pos) {
-                break;
-            }
-            let bytes = first_input_bytes(self.tape.rest(reading.pos));
-            let mut admitted = plan.ways.iter().filter(|way| way.admits(bytes));
-            if let (Some(way), None) = (admitted.next(), admitted.next())
-                && let Some(pattern) = way.direct
-                && (reading.skipped == 0 || way.route.passed_skip)
-                && self.take_directly(way, pattern, reading)?
-            {
-                continue;
-            }
+        while let Some((plan, bytes)) = self.take_directly(&plans, reading, end)? {
             let (pc, pos) = (reading.state.pc, reading.pos);
             match self.follow_plan(plan, bytes, &plans, reading) {
                 Ok(true) => {}
@@ -56,46 +41,62 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    /// Matches, and writes straight from the line. Returns whether that consumed anything.
+    /// Matches line after line, and writes straight from them. Returns the plan and the first bytes
+    /// where that is not enough, or `None` where no plan is.
     #[inline]
-    fn take_directly(
+    fn take_directly<'p>(
         &mut self,
-        way: &PlannedWay<'a>,
-        pattern: &Pattern,
+        plans: &'p Plans<'a>,
         reading: &mut Reading<'a>,
-    ) -> Result<bool, Error> {
-        let (tape, pos) = (&self.tape, reading.pos);
-        let (line, cache) = (tape.line(pos), &mut self.evaluator.cache);
-        let Some(command) = way.command else { return Ok(false) };
-        let (Ok(Some(length)), Some(expression)) = (pattern.run(line, cache), &command.expression)
-        else {
-            return Ok(false);
-        };
-        let length = length + usize::from(matches!(command.subject, Subject::Line));
-        if length == 0 {
-            return Ok(false);
-        }
-        for &pc in &way.route.actions {
-            match &self.code.ops[pc] {
-                Op::Open(name) => self.emitter.open(pc, literal(name), tape)?,
-                _ => self.emitter.close(tape)?,
+        end: usize,
+    ) -> Result<Option<(&'p Plan<'a>, u64)>, Error> {
+        let (tape, cache, emitter) = (&self.tape, &mut self.evaluator.cache, &mut self.emitter);
+        while reading.pos < end {
+            let (plan, pos) = (plans.from(reading.state.pc), reading.pos);
+            if plan.finishes && tape.may_finish_at(pos) {
+                break;
             }
-        }
-        self.emitter.last_taken = Some(pos);
-        for target in &expression.targets {
-            if let Some(range) = cache.slot(target.slot) {
-                let range = if target.has_width { without_blanks(line, range) } else { range };
-                self.emitter.put(
-                    target,
-                    None,
-                    &line[range.clone()],
-                    Some(pos + range.start),
-                    tape,
-                )?;
+            let rest = tape.rest(pos);
+            let bytes = first_input_bytes(rest);
+            let mut admitted = plan.ways.iter().filter(|way| way.admits(bytes));
+            let (Some(way @ PlannedWay { direct: Some(direct), .. }), None) =
+                (admitted.next(), admitted.next())
+            else {
+                return Ok(Some((plan, bytes)));
+            };
+            let line = &rest[..tape.line_end(pos) - pos];
+            let length = match direct.pattern.run(line, cache) {
+                Ok(Some(length)) => length + usize::from(direct.takes_lf),
+                _ => 0,
+            };
+            if length == 0 || reading.skipped > 0 && !way.route.passed_skip {
+                return Ok(Some((plan, bytes)));
             }
+            for block in &direct.blocks {
+                match *block {
+                    Some((pc, name)) => emitter.open(pc, name, tape)?,
+                    None => emitter.close(tape)?,
+                }
+            }
+            emitter.last_taken = Some(pos);
+            for &(target, element) in &direct.targets {
+                let Some(range) = cache.slot(target.slot) else { continue };
+                if let Some(name) = element {
+                    emitter.leaf(target, name, &line[range.clone()], pos + range.start, tape)?;
+                } else {
+                    let range = if target.has_width { without_blanks(line, range) } else { range };
+                    emitter.put(
+                        target,
+                        None,
+                        &line[range.clone()],
+                        Some(pos + range.start),
+                        tape,
+                    )?;
+                }
+            }
+            (reading.state.pc, reading.pos, reading.skipped) = (way.pc + 1, pos + length, 0);
         }
-        (reading.state.pc, reading.pos, reading.skipped) = (way.pc + 1, pos + length, 0);
-        Ok(true)
+        Ok(None)
     }
 
     /// Tries each way of the plan. Returns whether the reading has moved.

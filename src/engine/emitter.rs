@@ -130,8 +130,24 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// `pos` is where the value stands in the input, if it does.
+    /// [`Self::put`] for its most common case.
     #[inline]
+    pub fn leaf(
+        &mut self,
+        target: &Target,
+        name: output::Name<'_>,
+        value: &str,
+        pos: usize,
+        tape: &Tape<'_>,
+    ) -> Result<(), Error> {
+        self.has_output = true;
+        let Some(sink) = &mut self.sink else { return Ok(()) };
+        sink.leaf(name, value).or_else(|error| {
+            self.refused(error, Some(target.at), Some(pos..pos + value.len()), tape)
+        })
+    }
+
+    /// `pos` is where the value stands in the input, if it does.
     pub fn put(
         &mut self,
         target: &'a Target,

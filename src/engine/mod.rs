@@ -23,6 +23,7 @@ mod schedule;
 mod search;
 mod settle;
 mod skip;
+mod sources;
 mod state;
 mod tape;
 #[cfg(test)]

@@ -1,9 +1,6 @@
 //! A run from start to end: what happens at each barrier, and which error a failure gives.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
-use jmatch_formatters::{Chunk, Source, Warning};
+use jmatch_formatters::{Chunk, Source};
 
 use super::Program;
 use super::code::{Barrier, Expression, Op, Pc};
@@ -13,8 +10,9 @@ use super::keep_going::Scout;
 use super::machine::{Machine, Reading};
 use super::schedule::{Pause, Verdict};
 use super::search::BYTES_PER_STEP;
+use super::sources::{AfterBuffer, Layer, Rest, own_text};
 use super::state::{List, State, Value};
-use super::tape::{Provenance, Rest, Tape};
+use super::tape::{Provenance, Tape};
 use crate::error::{Diagnostic, Error, ErrorKind, Role};
 use crate::input::{self, Lines};
 use crate::limits::Limit;
@@ -361,78 +359,5 @@ impl<'a> Run<'a> {
             }
         }
         error
-    }
-}
-
-/// Text that stands in no file, so that places are counted in itself.
-fn own_text<'a>(text: String) -> Box<dyn Source + 'a> {
-    let mut chunk = Chunk::default();
-    chunk.text = text;
-    if !chunk.text.is_empty() && !chunk.text.ends_with('\n') {
-        chunk.text.push('\n');
-    }
-    Box::new(Rest::from(chunk))
-}
-
-/// What `WRITE` had collected before a `FORMAT`, and then the formatted text.
-struct AfterBuffer<'a> {
-    written: Option<Chunk>,
-    source: Box<dyn Source + 'a>,
-}
-
-impl Source for AfterBuffer<'_> {
-    fn read(&mut self, into: &mut Chunk) -> Result<bool, jmatch_formatters::Error> {
-        let Some(written) = self.written.take() else { return self.source.read(into) };
-        into.copy(&written, 0..written.text.len(), written.position_at(0));
-        if !self.source.read(into)? && !into.text.ends_with('\n') {
-            into.text.push('\n');
-        }
-        Ok(true)
-    }
-
-    fn take_warnings(&mut self, into: &mut Vec<Warning>) {
-        self.source.take_warnings(into);
-    }
-}
-
-/// A source that can still be reached once others have been stacked on it.
-#[derive(Clone)]
-struct Layer<'a>(Rc<RefCell<Tapped<'a>>>);
-
-struct Tapped<'a> {
-    source: Box<dyn Source + 'a>,
-    bytes: usize,
-    has_failed: bool,
-}
-
-impl<'a> Layer<'a> {
-    fn new(source: Box<dyn Source + 'a>) -> Self {
-        Self(Rc::new(RefCell::new(Tapped { source, bytes: 0, has_failed: false })))
-    }
-
-    fn bytes(&self) -> usize {
-        self.0.borrow().bytes
-    }
-
-    fn drain(&mut self) -> Result<(), jmatch_formatters::Error> {
-        let mut chunk = Chunk::default();
-        while !self.0.borrow().has_failed && self.read(&mut chunk)? {
-            chunk.discard(chunk.text.len());
-        }
-        Ok(())
-    }
-}
-
-impl Source for Layer<'_> {
-    fn read(&mut self, into: &mut Chunk) -> Result<bool, jmatch_formatters::Error> {
-        let (mut tapped, before) = (self.0.borrow_mut(), into.text.len());
-        let more = tapped.source.read(into);
-        tapped.bytes += into.text.len().saturating_sub(before);
-        tapped.has_failed |= more.is_err();
-        more
-    }
-
-    fn take_warnings(&mut self, into: &mut Vec<Warning>) {
-        self.0.borrow_mut().source.take_warnings(into);
     }
 }

@@ -7,10 +7,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Code, Destination, LoopId, Match, Name, Op, Pc, Subject};
+use super::code::{Code, Compiled, Destination, LoopId, Match, Name, Op, Pc, Subject, Target};
+use super::emitter::literal;
 use super::evaluate::Stop;
 use super::machine::Machine;
 use super::state::Variables;
+use crate::output;
 use crate::pattern::Pattern;
 use crate::template::tree::Mode;
 
@@ -40,8 +42,17 @@ pub(super) struct PlannedWay<'a> {
     start: (u64, u64),
     /// A pattern that has to match at the input's start.
     first_pattern: Option<&'a Pattern>,
-    /// Set if the way only opens and closes blocks, and its match only writes parts of one line.
-    pub direct: Option<&'a Pattern>,
+    pub direct: Option<Direct<'a>>,
+}
+
+/// A way that only opens and closes blocks, and whose match only writes parts of one line.
+pub(super) struct Direct<'a> {
+    pub pattern: &'a Pattern,
+    pub takes_lf: bool,
+    /// Each `BLOCK` with its name, and `None` for each `ENDBLOCK`.
+    pub blocks: Vec<Option<(Pc, output::Name<'a>)>>,
+    /// With its name, if it is an element that gets just what was matched.
+    pub targets: Vec<(&'a Target, Option<output::Name<'a>>)>,
 }
 
 pub(super) struct PlannedSkip<'a> {
@@ -108,6 +119,40 @@ impl Route<'_> {
     }
 }
 
+impl<'a> Direct<'a> {
+    fn new(
+        code: &'a Code,
+        command: &'a Match,
+        compiled: &'a Compiled,
+        route: &Route<'a>,
+    ) -> Option<Self> {
+        if route.needs_search
+            || !route.checks.is_empty()
+            || compiled.multi_line
+            || !compiled.widths.is_empty()
+        {
+            return None;
+        }
+        let block = |&pc: &Pc| match &code.ops[pc] {
+            Op::Open(name @ Name::Literal(..)) => Some(Some((pc, literal(name)))),
+            Op::Close => Some(None),
+            _ => None,
+        };
+        let target = |target: &'a Target| match &target.destination {
+            _ if !target.functions.is_empty() => None,
+            Destination::Variable(_) | Destination::Append(_) => None,
+            Destination::Element(name) if !target.has_width => Some((target, Some(literal(name)))),
+            _ => Some((target, None)),
+        };
+        Some(Self {
+            pattern: &compiled.pattern,
+            takes_lf: matches!(command.subject, Subject::Line),
+            blocks: route.actions.iter().map(block).collect::<Option<_>>()?,
+            targets: command.targets().map(target).collect::<Option<_>>()?,
+        })
+    }
+}
+
 impl<'a> PlannedWay<'a> {
     fn new(code: &'a Code, pc: Pc, command: Option<&'a Match>, mut route: Route<'a>) -> Self {
         route.needs_search |= command.is_none_or(|command| matches!(command.subject, Subject::Any));
@@ -115,26 +160,16 @@ impl<'a> PlannedWay<'a> {
         let on_line =
             command.filter(|c| matches!(c.subject, Subject::Start | Subject::Line | Subject::Any));
         let compiled = on_line.and_then(|command| command.expression.as_ref()?.fixed.as_ref());
-        let only_blocks = route
-            .actions
-            .iter()
-            .all(|&pc| matches!(code.ops[pc], Op::Open(Name::Literal(..)) | Op::Close));
-        let only_writes = command.into_iter().flat_map(Match::targets).all(|target| {
-            let is_output =
-                !matches!(target.destination, Destination::Variable(_) | Destination::Append(_));
-            is_output && target.functions.is_empty()
-        });
-        let is_direct =
-            !route.needs_search && route.checks.is_empty() && only_blocks && only_writes;
+        let direct = command
+            .zip(compiled)
+            .and_then(|(command, compiled)| Direct::new(code, command, compiled, &route));
         Self {
             pc,
             command,
             route,
             start: (first_bytes(prefix), first_bytes(&[0xFF; 8][..prefix.len().min(8)])),
             first_pattern: compiled.filter(|_| prefix.is_empty()).map(|compiled| &compiled.pattern),
-            direct: compiled
-                .filter(|c| is_direct && !c.multi_line && c.widths.is_empty())
-                .map(|c| &c.pattern),
+            direct,
         }
     }
 

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use jmatch_formatters::{Chunk, Cursor, Formatter, Position, Source, Warning};
 
+use super::sources::{BATCH, Rest};
 use crate::error::{Error, Excerpt, Place, Role};
 use crate::input;
 use crate::limits::Limits;
@@ -101,9 +102,8 @@ impl<'a> Tape<'a> {
     /// Reads enough to make looking at the text from `pos` again cheap overall, but no more than
     /// one batch while that text is short, so that a slow pipe holds nothing up.
     pub fn read_ahead_of(&mut self, pos: usize) -> Result<(), Error> {
-        const SHORT: usize = 64 * 1024;
         let seen = self.end() - pos;
-        while self.read()? && seen > SHORT && self.end() - pos < 2 * seen {}
+        while self.read()? && seen > BATCH && self.end() - pos < 2 * seen {}
         Ok(())
     }
 
@@ -131,12 +131,15 @@ impl<'a> Tape<'a> {
         if from <= pos && pos <= end {
             return end;
         }
-        let Some(length) = memchr::memchr(b'\n', &self.chunk.text.as_bytes()[pos - self.base..])
-        else {
+        // Just before the known stretch, only the gap has to be searched.
+        let known = (pos < from && from <= end).then_some(end);
+        let until = known.map_or(self.end(), |_| from);
+        let unknown = &self.chunk.text.as_bytes()[pos - self.base..until - self.base];
+        let Some(end) = memchr::memchr(b'\n', unknown).map(|length| pos + length).or(known) else {
             return pos;
         };
-        self.known_line.set((pos, pos + length));
-        pos + length
+        self.known_line.set((pos, end));
+        end
     }
 
     /// The rest of the line, without its LF.
@@ -211,39 +214,6 @@ impl<'a> Tape<'a> {
         let source = std::mem::replace(&mut self.source, Box::new(Rest::from(Chunk::default())));
         // An ended source is let go, so that passes do not pile up on one another.
         let unread = (!std::mem::replace(&mut self.ended, true)).then_some(source);
-        Box::new(Rest { read: Some(read), unread })
-    }
-}
-
-/// Text at hand, and then what a source has still to give.
-pub(super) struct Rest<'a> {
-    read: Option<Chunk>,
-    unread: Option<Box<dyn Source + 'a>>,
-}
-
-impl From<Chunk> for Rest<'_> {
-    fn from(text: Chunk) -> Self {
-        Self { read: Some(text), unread: None }
-    }
-}
-
-impl Source for Rest<'_> {
-    fn read(&mut self, into: &mut Chunk) -> Result<bool, jmatch_formatters::Error> {
-        if let Some(read) = self.read.take() {
-            let length = read.text.len();
-            if into.text.is_empty() {
-                *into = read;
-            } else {
-                into.copy(&read, 0..length, read.position_at(0));
-            }
-            if length > 0 {
-                return Ok(true);
-            }
-        }
-        self.unread.as_mut().map_or(Ok(false), |source| source.read(into))
-    }
-
-    fn take_warnings(&mut self, into: &mut Vec<Warning>) {
-        self.unread.iter_mut().for_each(|source| source.take_warnings(into));
+        Box::new(Rest::new(read, unread))
     }
 }
