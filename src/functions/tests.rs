@@ -144,7 +144,7 @@ mod js {
 
     #[test]
     fn endless_recursion_passes_the_memory_limit() {
-        for script in ["(function f() { f() })()", "({ toString() { return String(this) } })"] {
+        for script in ["(function f() { f() })()", "[1].map(function f() { [1].map(f) })"] {
             let context = &mut context_with(Limit::JsTime, 600_000);
             assert_passes(Limit::JsMemory, function("js").call(&[script], context));
         }
