@@ -32,3 +32,7 @@ mod check;
 mod explain;
 
 mod messages;
+
+mod scripts;
+
+mod templates;
