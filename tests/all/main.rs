@@ -36,3 +36,5 @@ mod messages;
 mod scripts;
 
 mod templates;
+
+mod starter;

@@ -36,7 +36,7 @@ pub(super) fn draft(samples: &[Vec<&str>]) -> Option<Vec<Step>> {
         }
         sequences.push(start..rows.len());
     }
-    let plan = Planner { symbols: &symbols, is_title: &|_| true }.plan(&sequences);
+    let plan = Planner::new(&symbols).plan(&sequences);
     Some(Table { rows, symbols }.steps(&plan, false))
 }
 

@@ -15,6 +15,12 @@ use super::tokens::{Kind, Line, is_upper_case};
 /// With more labels than this they are data, as in a list of settings, and name no fields.
 const MOST_LABELS: usize = 150;
 
+const MOST_COMPARED: usize = 20_000;
+/// With more classes than this, nobody would read the template.
+const MOST_CLASSES: usize = 1000;
+/// How many classes are then kept apart.
+const COMMONEST: usize = 30;
+
 /// Lines that differ only in their values.
 struct Group {
     /// The index of its first line.
@@ -59,11 +65,21 @@ impl<'a> Classes<'a> {
         }
         let rows = classes.join_tables(&links);
         classes.join_by_keys(&rows);
+        // Comparing lines is slow, and cannot bring so many classes down to a readable few.
+        classes.join_rarest(MOST_COMPARED);
         classes.join_strays(&[Side::Paragraph, Side::Text], set_off);
         classes.join_stand_ins(likeness::share_words);
         classes.join_stand_ins(likeness::could_stand_in);
         classes.join_strays(&[Side::Before, Side::After], set_off);
         classes.join_stand_ins(likeness::share_words);
+        classes.join_rarest(MOST_CLASSES);
+        classes
+    }
+
+    /// Classes of lines that differ in nothing but their values.
+    pub fn strict(lines: &'a [&'a str], samples: &'a [Range<usize>]) -> Self {
+        let (mut classes, _) = Self::by_signature(lines, samples, true);
+        classes.join_rarest(MOST_CLASSES);
         classes
     }
 
@@ -237,6 +253,22 @@ impl<'a> Classes<'a> {
         let mut places = vec![vec![]; self.groups.len()];
         symbols.iter().enumerate().for_each(|(line, &class)| places[class].push(line));
         places
+    }
+
+    /// If there are more than `most` classes, makes one of all but the commonest.
+    fn join_rarest(&mut self, most: usize) {
+        let mut counts = vec![0_usize; self.groups.len()];
+        self.symbols().into_iter().for_each(|class| counts[class] += 1);
+        let mut classes: Vec<usize> =
+            (0..counts.len()).filter(|&class| counts[class] > 0).collect();
+        if classes.len() > most {
+            classes.sort_by_key(|&class| std::cmp::Reverse(counts[class]));
+            let is_common = |class: &&usize| counts[**class] * 100 >= self.lines.len();
+            let rare = &classes[classes.iter().take(COMMONEST).take_while(is_common).count()..];
+            for &class in rare {
+                self.join(rare[0], class);
+            }
+        }
     }
 
     /// Joins classes that look alike and come after, or before, the same class.

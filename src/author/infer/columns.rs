@@ -15,7 +15,10 @@ pub(super) fn by_columns(lines: &[Line<'_>], heading: Option<&Line<'_>>) -> Opti
         line.text.len() <= WIDEST && !line.text.contains(char::is_control) && line.label().is_none()
     };
     let spaced = lines.iter().filter(|line| line.tokens.iter().any(Token::is_wide)).count();
-    if lines.len() < 3 || spaced * 2 < lines.len() || !lines.iter().all(is_plain) {
+    if lines.len() < 3 && heading.is_none()
+        || spaced * 2 < lines.len()
+        || !lines.iter().all(is_plain)
+    {
         return None;
     }
     let table = Table { lines, words: lines.iter().map(words).collect() };
@@ -40,6 +43,19 @@ pub(super) fn by_columns(lines: &[Line<'_>], heading: Option<&Line<'_>>) -> Opti
         fields.into_iter().flat_map(|f| [gap(&f), Piece::Field(f)].into_iter().rev()).collect();
     pieces.pop();
     (heading.is_some() && is_full(last)).then_some(pieces)
+}
+
+/// An expression with a field for each cell, if all lines have a tab for each of the heading's.
+pub(super) fn by_tabs(lines: &[Line<'_>], heading: &Line<'_>) -> Option<Vec<Piece>> {
+    let count = heading.text.split('\t').count();
+    let rows: Vec<Vec<&str>> = lines.iter().map(|line| line.text.split('\t').collect()).collect();
+    if count < 2 || heading.text.contains("\t\t") || rows.iter().any(|row| row.len() != count) {
+        return None;
+    }
+    let field =
+        |column| Field::of(&rows.iter().map(|row: &Vec<&str>| row[column]).collect::<Vec<_>>());
+    let cells = (0..count).map(|column| [Piece::Literal('\t'.into()), Piece::Field(field(column))]);
+    Some(cells.flatten().skip(1).collect())
 }
 
 fn words(line: &Line<'_>) -> Vec<Range<usize>> {

@@ -1,9 +1,9 @@
 //! Finds one expression that matches all lines of a kind.
 
-use super::columns::{by_columns, under_words};
+use super::columns::{by_columns, by_tabs, under_words};
 use super::likeness::grid;
 use super::names;
-use super::pieces::{Field, Matcher, Piece, SPACES};
+use super::pieces::{Field, Matcher, Piece, SPACES, has_widths, is_number};
 use super::split::split;
 use super::tokens::{Line, Token};
 use crate::output::escape::is_xml_char;
@@ -24,13 +24,14 @@ pub(super) fn for_lines(lines: &[&str], heading: Option<&str>) -> Vec<Piece> {
     for _ in 0..ROUNDS {
         let mut pieces = for_examples(&examples, heading);
         let known = examples.len();
-        if lines.len() > EXAMPLES {
-            let matcher = Matcher::new(&pieces);
-            examples.extend(lines.iter().filter(|line| !matcher.matches(line)).take(EXAMPLES / 4));
-        }
+        let matcher = Matcher::new(&pieces);
+        examples.extend(lines.iter().filter(|line| !matcher.matches(line)).take(EXAMPLES / 4));
         if examples.len() == known {
             names::name_fields(&mut pieces, heading);
             return pieces;
+        }
+        if lines.len() <= EXAMPLES {
+            break;
         }
     }
     vec![Piece::text(lines)]
@@ -94,9 +95,12 @@ fn for_examples(examples: &[&str], heading: Option<&str>) -> Vec<Piece> {
     let is_spaced_out =
         |heading: &Line<'_>| heading.delimiter().is_none_or(|(mark, _)| mark == '\t');
     let titles = heading.map(Line::new).filter(is_spaced_out);
+    if let Some(pieces) = titles.as_ref().and_then(|titles| by_tabs(&lines, titles)) {
+        return pieces;
+    }
     let table = titles.as_ref().and_then(|titles| under_words(&lines, titles));
     let table = table.or_else(|| by_columns(&lines, titles.as_ref()));
-    if let Some([Piece::Field(Field { width: Some(_), .. }), ..]) = table.as_deref() {
+    if table.as_deref().is_some_and(has_widths) {
         return table.unwrap_or_default();
     }
     let mut pieces =
@@ -108,8 +112,7 @@ fn for_examples(examples: &[&str], heading: Option<&str>) -> Vec<Piece> {
     }
     constrain(&mut pieces, true);
     let indent = lines[0].indent();
-    let is_number =
-        |line: &Line<'_>| line.tokens.first().is_some_and(|t| super::pieces::is_number(t.text));
+    let is_number = |line: &Line<'_>| line.tokens.first().is_some_and(|t| is_number(t.text));
     let is_spaced = |line: &Line<'_>| line.tokens.iter().any(Token::is_wide);
     // A number in the first column of a table takes up its indentation as it grows.
     let may_grow = !indent.is_empty() && is_number(&lines[0]) && lines.iter().any(is_spaced);

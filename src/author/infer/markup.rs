@@ -4,21 +4,20 @@
 //! and each item of that plan is again a set of elements that play one part.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::classes::hash;
 use super::document::Document;
 use super::draft::{Step, count_fields};
-use super::pieces::{Field, Piece, has_field};
-use super::structure::{Plan, Planner, Span};
-use super::{expression, names};
+use super::pieces::{Field, Piece, has_field, has_widths};
+use super::siblings::{Item, is_in};
+use super::structure::Plan;
+use super::tokens::has_digit;
+use super::{Guess, expression, names};
 use crate::author::dump::write_text;
 
 /// Elements inside more elements than this are taken as text, so that the template stays within
 /// the limit on nesting.
 const DEEPEST: usize = 32;
-/// With more labels than this among the children of some elements, they are data and name nothing.
-const MOST_LABELS: usize = 80;
+const MOST_ATTRIBUTES: usize = 80;
 
 /// HTML elements that hold no data.
 const IGNORED: &str =
@@ -28,31 +27,15 @@ const FORMATTING: &str =
     "b i u s em strong font small big sub sup code tt span br wbr nobr abbr time";
 /// HTML attributes that hold data.
 const DATA: &str = "href src value datetime content";
-/// Attributes whose value may say which part an element plays.
-const ROLES: [&str; 5] = ["name", "key", "itemprop", "class", "id"];
-
-fn is_in(list: &str, name: &str) -> bool {
-    list.split(' ').any(|entry| entry == name)
-}
-
-/// How elements with one name and one parent are told apart.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Parts {
-    /// Not at all, which can never be ambiguous.
-    ByName,
-    /// Also by their attributes, labels, cells and places.
-    ByClues,
-}
-
-pub(super) fn draft(samples: &[Vec<&str>], is_html: bool, parts: Parts) -> Vec<Step> {
+pub(super) fn draft(samples: &[Vec<&str>], is_html: bool, guess: Guess) -> Vec<Step> {
     let document = Document::new(samples, is_html);
-    Drafter { document: &document, is_html, parts }.children(&document.samples, &Context::default())
+    Drafter { document: &document, is_html, guess }.children(&document.samples, &Context::default())
 }
 
-struct Drafter<'a> {
-    document: &'a Document<'a>,
-    is_html: bool,
-    parts: Parts,
+pub(super) struct Drafter<'a> {
+    pub document: &'a Document<'a>,
+    pub is_html: bool,
+    pub guess: Guess,
 }
 
 /// What the elements around some nodes say about them.
@@ -70,168 +53,15 @@ struct Context {
     has_block: bool,
 }
 
-/// A child, with the element before it if that is its label.
-#[derive(Clone, Copy)]
-struct Item {
-    label: Option<usize>,
-    node: usize,
-    /// The attribute that tells it from its siblings.
-    role: Option<&'static str>,
-}
-
 impl Drafter<'_> {
-    fn name(&self, node: usize) -> &str {
+    pub fn name(&self, node: usize) -> &str {
         self.document.nodes[node].name
     }
 
     /// The steps for the children of `parents`.
     fn children(&self, parents: &[usize], context: &Context) -> Vec<Step> {
-        let (mut items, sequences) = self.items(parents);
-        if self.parts == Parts::ByClues {
-            self.find_roles(&mut items, &sequences);
-        }
-        let mut symbols: Vec<usize> = items.iter().map(|item| self.symbol(item)).collect();
-        if self.parts == Parts::ByClues {
-            self.tie_texts(&items, &sequences, &mut symbols);
-        }
-        let plan = self
-            .by_place(&items, &symbols, &sequences)
-            .unwrap_or_else(|| Planner { symbols: &symbols, is_title: &|_| true }.plan(&sequences));
+        let (items, plan) = self.plan_children(parents);
         self.steps(&plan, &items, context)
-    }
-
-    fn items(&self, parents: &[usize]) -> (Vec<Item>, Vec<Span>) {
-        let children = |parent: &usize| &self.document.nodes[*parent].children;
-        let labels = parents.iter().flat_map(|parent| {
-            let children = children(parent);
-            (0..children.len()).filter_map(|at| self.label_at(children, at))
-        });
-        let labels: FxHashSet<String> = labels.collect();
-        let use_labels = self.parts == Parts::ByClues && labels.len() <= MOST_LABELS;
-        let (mut items, mut sequences) = (vec![], vec![]);
-        for children in parents.iter().map(children) {
-            let start = items.len();
-            let mut at = 0;
-            while at < children.len() {
-                let label =
-                    (use_labels && self.label_at(children, at).is_some()).then(|| children[at]);
-                at += 1 + usize::from(label.is_some());
-                items.push(Item { label, node: children[at - 1], role: None });
-            }
-            sequences.push(start..items.len());
-        }
-        (items, sequences)
-    }
-
-    /// The text of child `at`, if it is the label of the next child.
-    fn label_at(&self, children: &[usize], at: usize) -> Option<String> {
-        let (label, value) = (children[at], *children.get(at + 1)?);
-        let inside = self.document.inside(label);
-        let mut texts = inside.iter().take(4).filter(|node| node.is_text());
-        let text = texts.next()?.line[1..].trim();
-        let is_named =
-            is_in("key dt th label", self.name(label)) && self.name(label) != self.name(value);
-        let is_cell = is_in("td th", self.name(label));
-        let is_label = inside.len() <= 3
-            && inside.iter().all(|node| node.name != "a")
-            && texts.next().is_none()
-            && (is_named || self.is_html && text.ends_with(':'))
-            && (!is_cell || children.len() == 2 || text.ends_with(':'))
-            && text.len() <= 60
-            && text.starts_with(char::is_alphabetic);
-        is_label.then(|| text.to_owned())
-    }
-
-    /// Finds, for each name, an attribute whose value no two siblings share and many parents have.
-    fn find_roles(&self, items: &mut [Item], sequences: &[Span]) {
-        let mut by_name = FxHashMap::<&str, Vec<(usize, usize)>>::default();
-        for (parent, sequence) in sequences.iter().enumerate() {
-            for item in sequence.clone().filter(|&item| items[item].label.is_none()) {
-                by_name.entry(self.name(items[item].node)).or_default().push((parent, item));
-            }
-        }
-        by_name.retain(|name, _| !self.is_html || !is_in("tr td th li option", name));
-        for siblings in by_name.values() {
-            let parents = siblings.chunk_by(|a, b| a.0 == b.0).count();
-            let nodes = || siblings.iter().map(|&(_, item)| items[item].node);
-            let is_role = |role: &&str| {
-                let values =
-                    || nodes().map(|node| self.document.nodes[node].attribute(role).unwrap_or(""));
-                let kinds = values().collect::<FxHashSet<_>>().len();
-                let placed: FxHashSet<_> = siblings.iter().map(|s| s.0).zip(values()).collect();
-                let recur = placed.len() == siblings.len() && kinds * 3 <= siblings.len() * 2;
-                // Or else the value goes with what the element holds.
-                let forms = || nodes().map(|node| self.form(node));
-                let differ = || {
-                    let pairs = values().zip(forms()).collect::<FxHashSet<_>>().len();
-                    let forms = forms().collect::<FxHashSet<_>>().len();
-                    self.is_html && forms * 3 >= pairs * 2 && forms > 1
-                };
-                siblings.len() > parents
-                    && (2..=MOST_LABELS).contains(&kinds)
-                    && (recur || differ())
-            };
-            let role = ROLES.into_iter().find(is_role);
-            siblings.iter().for_each(|&(_, item)| items[item].role = role);
-        }
-    }
-
-    /// Equal for elements whose children have the same names and classes, however many they are.
-    fn form(&self, node: usize) -> u64 {
-        let children = self.document.nodes[node].children.iter().take(50);
-        let mut names: Vec<&str> = children.map(|&child| self.name(child)).collect();
-        names.sort_unstable();
-        names.dedup();
-        hash(names)
-    }
-
-    fn symbol(&self, item: &Item) -> usize {
-        let node = &self.document.nodes[item.node];
-        let key = match (item.label, item.role) {
-            (Some(label), _) => hash((self.name(label), self.document.text(label))),
-            (None, Some(role)) => hash((node.name, node.attribute(role).unwrap_or(""))),
-            (None, None) if self.is_html && self.parts == Parts::ByClues && node.name == "tr" => {
-                let label = (node.children.len() == 2).then(|| self.label_at(&node.children, 0));
-                hash((node.is_heading, node.children.len(), label.flatten()))
-            }
-            (None, None) => hash(node.name),
-        };
-        key as usize
-    }
-
-    /// Tells texts apart by the element before them, as they would else tie all into one loop.
-    fn tie_texts(&self, items: &[Item], sequences: &[Span], symbols: &mut [usize]) {
-        for sequence in sequences {
-            let mut before = 0;
-            for item in sequence.clone() {
-                let node = &self.document.nodes[items[item].node];
-                if node.is_text() && items[item].label.is_none() {
-                    symbols[item] =
-                        hash((node.name, before, node.line[1..].trim().is_empty())) as usize;
-                } else {
-                    before = symbols[item];
-                }
-            }
-        }
-    }
-
-    /// A plan with an item for each place, if all parents have like children and these are cells
-    /// or differ from place to place.
-    fn by_place(&self, items: &[Item], symbols: &[usize], sequences: &[Span]) -> Option<Vec<Plan>> {
-        let first = sequences.first()?.clone();
-        if sequences.iter().any(|sequence| symbols[sequence.clone()] != symbols[first.clone()]) {
-            return None;
-        }
-        let nodes = || items[first.clone()].iter().map(|item| item.node);
-        let forms: FxHashSet<_> =
-            first.clone().map(|i| (symbols[i], self.form(items[i].node))).collect();
-        let are_cells = self.is_html && nodes().all(|node| is_in("td th !", self.name(node)));
-        let are_tables =
-            self.is_html && nodes().filter(|&node| self.name(node) == "table").count() == 2;
-        let is_varied = self.is_html && forms.len() * 4 > first.len() * 3;
-        let column = |offset| Plan::Item(sequences.iter().map(|s| s.start + offset).collect());
-        (are_cells || is_varied || are_tables && first.len() < 8)
-            .then(|| (0..first.len()).map(column).collect())
     }
 
     fn steps(&self, plans: &[Plan], items: &[Item], context: &Context) -> Vec<Step> {
@@ -286,11 +116,7 @@ impl Drafter<'_> {
         let value = ["itemprop", "class", "id"].into_iter().find_map(|name| node.attribute(name));
         let word = value.and_then(|value| value.split(' ').next()).unwrap_or("");
         // Classes such as `c3` or `xl65` are made up by a program, and say nothing.
-        if word.len() < 3 || super::tokens::has_digit(word) {
-            String::new()
-        } else {
-            names::name_of(word)
-        }
+        if word.len() < 3 || has_digit(word) { String::new() } else { names::name_of(word) }
     }
 
     fn item(&self, items: &[Item], context: &Context) -> Vec<Step> {
@@ -461,7 +287,7 @@ impl Drafter<'_> {
             let field = Field::of(&values).named(&names::like(name.trim_start_matches("data-")));
             Step::command(format!("CHECKATTR {name} "), vec![Piece::Field(field)])
         };
-        all.into_iter().take(MOST_LABELS).map(check).collect()
+        all.into_iter().take(MOST_ATTRIBUTES).map(check).collect()
     }
 
     /// The step for lines of text, of comments or of instructions.
@@ -471,13 +297,14 @@ impl Drafter<'_> {
             nodes.iter().map(|&n| &self.document.nodes[n].line[first.name.len()..]).collect();
         let mut pieces = vec![Piece::Literal(first.name.to_owned())];
         let is_blank = |text: &&str| text.trim_matches([' ', '\t']).is_empty();
-        let has_columns = |text: &&str| text.trim().contains("  ");
+        let has_columns = texts.len() > 1 && texts.iter().all(|text| text.trim().contains("  "));
+        let columns = has_columns.then(|| expression::for_lines(&texts, None));
         if !first.is_text() {
             pieces.push(Piece::skip(".*?"));
         } else if texts.iter().all(is_blank) {
             pieces.push(Piece::skip(r"\s*"));
-        } else if texts.len() > 1 && texts.iter().all(has_columns) {
-            pieces.extend(expression::for_lines(&texts, None));
+        } else if let Some(columns) = columns.filter(|columns| !has_widths(columns)) {
+            pieces.extend(columns);
         } else if texts.iter().all(|text| *text == texts[0])
             && !has_field(&self.value(&texts[..1], context))
         {

@@ -1,7 +1,7 @@
 //! Infers from samples the template that a person would write.
 //!
 //! Each kind of input has a module that turns its lines into symbols: `text` (with `classes`),
-//! `cells` and `markup`. `structure` finds the loops and choices among the symbols, `expression`
+//! `cells`, and `markup` (with `siblings`). `structure` finds the loops and choices among the symbols, `expression`
 //! what varies within a line, and `draft` writes the result down. All of that is guesswork, so a
 //! draft counts only once the engine has run it on every sample.
 
@@ -16,6 +16,7 @@ mod markup;
 mod names;
 mod pieces;
 mod rivals;
+mod siblings;
 mod split;
 mod structure;
 mod text;
@@ -28,8 +29,17 @@ use crate::error::{Diagnostic, Error, ErrorKind};
 use crate::options::Options;
 use crate::{Format, Limit, Template};
 use draft::{Loops, Step};
-use markup::Parts;
+
 use pieces::Piece;
+
+/// How readily lines or elements are taken for one kind, or told apart.
+#[derive(Clone, Copy, PartialEq)]
+enum Guess {
+    /// By every clue, as a person would.
+    Bold,
+    /// Lines only by their words, and elements only by their names.
+    Cautious,
+}
 
 /// A template for `samples` and others like them. A warning says if it had to be a poor one.
 pub(crate) fn infer(
@@ -39,20 +49,16 @@ pub(crate) fn infer(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<String, Error> {
     let lines: Vec<Vec<&str>> = samples.iter().map(|sample| sample.lines().collect()).collect();
-    let is_html = formatters.last() == Some(Formatter::Html);
-    let drafters: &[&dyn Fn() -> Option<Vec<Step>>] = match formatters.last() {
-        Some(Formatter::Csv(_)) => &[&|| cells::draft(&lines)],
-        Some(Formatter::Html | Formatter::Xml { .. } | Formatter::Gel) => {
-            &[&|| Some(markup::draft(&lines, is_html, Parts::ByClues)), &|| {
-                Some(markup::draft(&lines, is_html, Parts::ByName))
-            }]
-        }
-        _ => &[&|| text::draft(&lines)],
+    let draft = |guess| match formatters.last() {
+        Some(Formatter::Csv(_)) => cells::draft(&lines).filter(|_| guess == Guess::Bold),
+        Some(Formatter::Html) => Some(markup::draft(&lines, true, guess)),
+        Some(Formatter::Xml { .. } | Formatter::Gel) => Some(markup::draft(&lines, false, guess)),
+        _ => Some(text::draft(&lines, guess)),
     };
     if formatters.last().is_none() {
         warnings.extend(samples.first().and_then(|first| formatter_advice(first, &lines[0])));
     }
-    for steps in drafters.iter().filter_map(|drafter| drafter()) {
+    for steps in [Guess::Bold, Guess::Cautious].into_iter().filter_map(draft) {
         for loops in [Loops::MayBeEmpty, Loops::AsSeen] {
             let template = written(&steps, loops, formatters);
             if check(&template, samples, options)?.is_ok() {

@@ -168,5 +168,6 @@ pub(super) fn of_record(pieces: &[Piece]) -> Option<String> {
     let Some(Piece::Literal(text)) = first else { return None };
     let words = words(text);
     let word = words.first().filter(|word| word.len() > 2 && is_name(word))?;
-    (!["name", "date", "time", "title", "the"].contains(&word.as_str())).then(|| word.clone())
+    (!["begin", "name", "date", "time", "title", "the"].contains(&word.as_str()))
+        .then(|| word.clone())
 }

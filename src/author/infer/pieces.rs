@@ -94,6 +94,11 @@ pub(super) fn each_field(pieces: &mut [Piece], visit: &mut dyn FnMut(&mut Field)
     }
 }
 
+/// Whether these are columns of fixed width.
+pub(super) fn has_widths(pieces: &[Piece]) -> bool {
+    matches!(pieces, [Piece::Field(Field { width: Some(_), .. }), ..])
+}
+
 pub(super) fn has_field(pieces: &[Piece]) -> bool {
     pieces.iter().any(|piece| match piece {
         Piece::Field(field) => !field.is_dropped,
@@ -138,7 +143,7 @@ fn number_sort(values: &[&str]) -> Option<(&'static str, Option<String>)> {
     } else if all(&|outline| unsigned(outline) == "9") {
         ("number", r"-?\d+")
     } else if all(&|outline| unsigned(outline) == "9.9") {
-        ("amount", r"-?\d+\.\d+")
+        ("amount", r"-?[\d,]*\.\d+")
     } else if all(&|o| only("-.,") && !unsigned(o).contains('-') && !is_dotted(o)) {
         ("amount", r"-?[\d.,]+")
     } else if only("-+.eE") && outlines.iter().any(|outline| outline.contains(['e', 'E'])) {
@@ -205,7 +210,7 @@ impl Matcher {
         match pieces {
             [] => Self::Literal(String::new()),
             [Piece::Literal(text)] => Self::Literal(text.clone()),
-            [Piece::Field(Field { width: Some(_), .. }), ..] => {
+            _ if has_widths(pieces) => {
                 let column = |piece: &Piece| match piece {
                     Piece::Field(field) => (
                         field.width.unwrap_or(usize::MAX),
@@ -261,7 +266,7 @@ mod tests {
         let regex = |values: &[&str]| Field::of(values).regex.unwrap_or_default();
         assert_eq!(regex(&["7", "12"]), r"\d+");
         assert_eq!(regex(&["7", ""]), r"\d*");
-        assert_eq!(regex(&["1.50"]), r"-?\d+\.\d+");
+        assert_eq!(regex(&["1.50"]), r"-?[\d,]*\.\d+");
         assert_eq!(regex(&["1,200.50", "3"]), r"-?[\d.,]+");
         assert_eq!(regex(&["2025-01-31"]), r"\d+-\d+-\d+");
         assert_eq!(regex(&["7", "seven"]), "");

@@ -4,11 +4,12 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use super::draft::{Command, Step};
-use super::pieces::Matcher;
+use super::pieces::{Matcher, Piece, has_field};
 use super::structure::Span;
+use super::tokens::{Line, Token};
 
-/// How many lines after each command are tried against the others that could come there.
-const TRIES: usize = 20_000;
+/// How often lines are tried against commands other than their own. Each command gets its share.
+const TRIES: usize = 5_000_000;
 
 /// Guards each command against the lines of stricter ones that can come at the same point. Gives
 /// pairs of lines whose commands match each other's, so that no guard can tell them apart.
@@ -38,8 +39,8 @@ pub(super) fn add_guards(
         for line in sample.clone() {
             let owner = taker[line];
             let rivals = if line == sample.start { &firsts } else { &followers[taker[line - 1]] };
-            tries[owner] += 1;
-            if tries[owner] <= TRIES {
+            if tries[owner] <= TRIES / commands.len() {
+                tries[owner] += rivals.len();
                 let thieves =
                     rivals.iter().filter(|&&rival| rival != owner && matches(rival, line));
                 thefts.extend(thieves.map(|&thief| (thief, owner)));
@@ -48,6 +49,7 @@ pub(super) fn add_guards(
     }
     let (twins, guards): (Vec<_>, Vec<_>) = thefts.into_iter().partition(|&(thief, owner)| {
         commands[thief].lines.iter().any(|&line| matches(owner, line))
+            || is_chance(commands[thief], commands[owner], lines)
     });
     for (thief, owner) in guards {
         let guard = commands[owner].pieces.clone();
@@ -56,6 +58,21 @@ pub(super) fn add_guards(
         }
     }
     twins.into_iter().map(|(a, b)| (commands[a].lines[0], commands[b].lines[0])).collect()
+}
+
+/// Whether the lines of `owner` are just some of the free text that `thief` takes, which happen to
+/// have a word in common.
+fn is_chance(thief: &Command, owner: &Command, lines: &[&str]) -> bool {
+    let has_word = |piece: &Piece| matches!(piece, Piece::Literal(text) if !text.trim().is_empty());
+    let (usual, line) = (Line::new(lines[thief.lines[0]]), Line::new(lines[owner.lines[0]]));
+    !thief.pieces.iter().any(has_word)
+        && has_field(&thief.pieces)
+        && owner.pieces.iter().any(has_word)
+        && has_field(&owner.pieces)
+        && (2..thief.lines.len()).contains(&owner.lines.len())
+        && usual.indent() == line.indent()
+        && line.label().is_none()
+        && !line.tokens.iter().any(Token::is_value)
 }
 
 /// The commands of a template, and for each of them those that can come next.

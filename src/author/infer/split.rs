@@ -240,7 +240,7 @@ fn value_length(tokens: &[Token<'_>]) -> usize {
             _ if open > 0 => false,
             " " => starts_label(rest, 1) && (*at == 1 || rest[2].text == "="),
             "," | ";" | "|" => {
-                rest.len() == 1 || *at == 1 && rest[1].text != " " || starts_label(rest, 8)
+                rest.len() == 1 || *at == 1 && rest[1].text != " " || starts_label(&rest[1..], 7)
             }
             _ => token.is_wide() && starts_label(rest, 7),
         }

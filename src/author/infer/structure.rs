@@ -13,6 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 const DEEPEST: usize = 4;
 /// Options inside more options than this are not grouped.
 const DEEPEST_OPTION: usize = 3;
+const MOST_BRANCHES: usize = 50;
 /// What one more command must save, in bits of the description of the samples, to be worth it.
 const COMMAND_BITS: f64 = 6.0;
 
@@ -51,6 +52,8 @@ pub(super) struct Planner<'a> {
     pub symbols: &'a [usize],
     /// Whether this item may be the title of a part that comes just once.
     pub is_title: &'a dyn Fn(usize) -> bool,
+    /// Whether this item's symbol can come only after one other, and must not be an option of its own.
+    pub is_attached: &'a dyn Fn(usize) -> bool,
 }
 
 /// A plan, and the bits that it takes to describe it and the sequences by it.
@@ -63,7 +66,10 @@ struct Part {
     spans: Vec<Span>,
 }
 
-impl Planner<'_> {
+impl<'a> Planner<'a> {
+    pub fn new(symbols: &'a [usize]) -> Self {
+        Self { symbols, is_title: &|_| true, is_attached: &|_| false }
+    }
     /// A plan that all `sequences` fit.
     pub fn plan(&self, sequences: &[Span]) -> Vec<Plan> {
         self.sequence(sequences, 0).0
@@ -119,7 +125,7 @@ impl Planner<'_> {
                 parts = &parts[1..];
                 continue;
             }
-            let branches = branches(parts, total, options < DEEPEST_OPTION);
+            let branches = branches(parts, total, options < DEEPEST_OPTION, self.is_attached);
             parts = &parts[branches.iter().map(|branch| branch.len()).sum()..];
             let mut counts: Vec<_> = branches.iter().map(|b| b[0].present.len()).collect();
             let absent = total - counts.iter().sum::<usize>();
@@ -150,7 +156,13 @@ impl Planner<'_> {
             return any_order;
         }
         let records = self.rounds(spans, &firsts, depth);
-        if records.1 <= any_order.1 { records } else { any_order }
+        // Each item of a plan must also say which of the symbols it is.
+        let price = |(plans, bits): &Priced| {
+            let mut items = 0.0;
+            plans.iter().for_each(|plan| plan.each_item(&mut |_| items += 1.0));
+            bits + items * (free.len() as f64).log2()
+        };
+        if price(&records) <= price(&any_order) { records } else { any_order }
     }
 
     fn first(&self, span: &Span) -> usize {
@@ -240,12 +252,19 @@ impl Planner<'_> {
 
 /// The branches of the choice that `parts` starts with. There are several only if each of the
 /// `total` sequences has exactly one: two options that the samples never combine may yet combine.
-fn branches(parts: &[Part], total: usize, grouped: bool) -> Vec<&[Part]> {
+fn branches<'p>(
+    parts: &'p [Part],
+    total: usize,
+    grouped: bool,
+    is_attached: &dyn Fn(usize) -> bool,
+) -> Vec<&'p [Part]> {
     let mut branches = vec![];
     let mut taken = FxHashSet::default();
     let mut rest = parts;
     while let Some(first) = rest.first() {
-        if !first.present.iter().all(|index| taken.insert(*index)) {
+        if branches.len() == MOST_BRANCHES
+            || !first.present.iter().all(|index| taken.insert(*index))
+        {
             break;
         }
         let is_within = |part: &&Part| {
@@ -253,7 +272,9 @@ fn branches(parts: &[Part], total: usize, grouped: bool) -> Vec<&[Part]> {
         };
         let within = &rest[1..][..rest[1..].iter().take_while(is_within).count()];
         let last = within.iter().rposition(|part| part.present.len() == first.present.len());
-        let (branch, after) = rest.split_at(last.map_or(1, |last| last + 2));
+        let from = last.map_or(0, |last| last + 1);
+        let attached = within[from..].iter().take_while(|part| is_attached(part.spans[0].start));
+        let (branch, after) = rest.split_at(1 + from + attached.count());
         branches.push(branch);
         rest = after;
         if taken.len() == total {
@@ -335,7 +356,8 @@ mod tests {
         });
         let is_title = |item: usize| text.as_bytes()[item].is_ascii_uppercase();
         show(
-            &Planner { symbols: &symbols, is_title: &is_title }.plan(&words.collect::<Vec<_>>()),
+            &Planner { is_title: &is_title, ..Planner::new(&symbols) }
+                .plan(&words.collect::<Vec<_>>()),
             text,
         )
     }

@@ -3,19 +3,20 @@
 //! Blank lines and rules, the *fillers*, turn up everywhere and would tie all parts of a text into
 //! one loop. So the plan is made without them, and each follows the line or the loop before it.
 
-use rustc_hash::FxHashSet;
+use std::cmp::Reverse;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Classes, hash};
 use super::draft::{Command, Step, count_fields};
-use super::pieces::Piece;
+use super::pieces::{Piece, each_field};
 use super::structure::{Plan, Planner, Span};
 use super::tokens::{Kind, Line, Token, is_upper_case};
-use super::{expression, names, rivals};
+use super::{Guess, expression, names, rivals};
 
 /// How often classes whose expressions cannot be told apart are joined.
 const ROUNDS: usize = 5;
-/// Beyond this, lines have too little in common for a template that anyone would read.
-const MOST_CLASSES: usize = 3000;
+const MOST_FILLERS: usize = 12;
 
 /// The lines of all samples, in a row.
 struct Text<'a> {
@@ -29,7 +30,7 @@ struct Text<'a> {
     trailers: Vec<Span>,
 }
 
-pub(super) fn draft(samples: &[Vec<&str>]) -> Option<Vec<Step>> {
+pub(super) fn draft(samples: &[Vec<&str>], guess: Guess) -> Vec<Step> {
     let mut text = Text::new(samples);
     let lines: Vec<&str> = text.items.iter().map(|&line| text.lines[line]).collect();
     let item_at = |line: usize| text.items.partition_point(|&item| item < line);
@@ -37,29 +38,50 @@ pub(super) fn draft(samples: &[Vec<&str>]) -> Option<Vec<Step>> {
         text.samples.iter().map(|s| item_at(s.start)..item_at(s.end)).collect();
     let set_off: Vec<bool> =
         text.items.iter().map(|&l| l > 0 && text.fillers[l - 1] != 0).collect();
-    let mut classes = Classes::find(&lines, &sequences, &set_off);
+    let mut classes = match guess {
+        Guess::Bold => Classes::find(&lines, &sequences, &set_off),
+        Guess::Cautious => Classes::strict(&lines, &sequences),
+    };
     let is_title = |item: usize| !Line::new(lines[item]).has(Kind::Number) || set_off[item];
     let trailers = text.trailers.clone();
     let mut round = 0;
     loop {
         let symbols = classes.symbols();
-        if symbols.iter().collect::<FxHashSet<_>>().len() > MOST_CLASSES {
-            return None;
-        }
+
         text.trailers.clone_from(&trailers);
-        let plan = Planner { symbols: &symbols, is_title: &is_title }.plan(&sequences);
+        let plan = Planner { is_title: &is_title, ..Planner::new(&symbols) }.plan(&sequences);
         let leading: Vec<Span> =
             text.samples.iter().map(|s| text.fillers_from(s.start, s.end)).collect();
         let mut steps = text.filler_steps(&leading);
         steps.extend(text.steps(&plan, 0));
-        let twins = rivals::add_guards(&mut steps, &text.lines, &text.samples);
+        let mut twins = rivals::add_guards(&mut steps, &text.lines, &text.samples);
+        if count_fields(&steps) == 0 && lines.len() >= 3 {
+            // With nothing else to keep, the lines themselves are the values.
+            twins.extend(text.items.iter().map(|&line| (text.items[0], line)));
+        }
         let class = |line: usize| text.items.binary_search(&line).ok().map(|item| symbols[item]);
         let twins = twins.into_iter().filter_map(|(a, b)| class(a).zip(class(b)));
         round += 1;
         if twins.filter(|&(a, b)| classes.join(a, b)).count() == 0 || round == ROUNDS {
-            return Some(steps);
+            return steps;
         }
     }
+}
+
+/// Marks that come in more kinds than a text has rules are data, and only the commonest are fillers.
+fn filler_kinds(lines: &[&str]) -> Vec<usize> {
+    let mut kinds: Vec<usize> = lines.iter().map(|line| filler_kind(line)).collect();
+    let mut counts = FxHashMap::<usize, usize>::default();
+    kinds.iter().filter(|kind| **kind != 0).for_each(|&kind| *counts.entry(kind).or_default() += 1);
+    let mut commonest: Vec<usize> = counts.keys().copied().collect();
+    commonest.sort_unstable_by_key(|kind| (Reverse(counts[kind]), *kind));
+    commonest.truncate(MOST_FILLERS);
+    for (kind, line) in kinds.iter_mut().zip(lines) {
+        if *kind != 0 && !commonest.contains(kind) && !Line::new(line).tokens.is_empty() {
+            *kind = 0;
+        }
+    }
+    kinds
 }
 
 fn filler_kind(line: &str) -> usize {
@@ -75,7 +97,7 @@ fn filler_kind(line: &str) -> usize {
 impl<'a> Text<'a> {
     fn new(samples: &[Vec<&'a str>]) -> Self {
         let lines = samples.concat();
-        let fillers = lines.iter().map(|line| filler_kind(line)).collect();
+        let fillers = filler_kinds(&lines);
         let mut text = Self { lines, samples: vec![], fillers, items: vec![], trailers: vec![] };
         for sample in samples {
             let start = text.samples.last().map_or(0, |before| before.end);
@@ -102,6 +124,15 @@ impl<'a> Text<'a> {
         let mut waiting = (0, vec![]);
         for (index, plan) in plans.iter().enumerate() {
             match plan {
+                // One row under its headings is a short table.
+                Plan::Item(items)
+                    if items.len() <= 2 && index > 0 && self.heading(items[0], false).is_some() =>
+                {
+                    let after = self.trailer(items.iter().copied());
+                    let body = self.round(std::slice::from_ref(plan), items.len(), depth, false);
+                    steps.push(Step::Loop { body, rounds: items.len() });
+                    steps.extend(after);
+                }
                 Plan::Item(items) => {
                     waiting = self.trailer_of_options(items, &plans[index..]);
                     waiting.0 += index;
@@ -143,10 +174,15 @@ impl<'a> Text<'a> {
             }
             [Plan::Item(items)] => {
                 let mut steps = vec![self.command(items, true)];
-                let Step::Command(Command { pieces, .. }) = &steps[0] else { return steps };
+                let Step::Command(Command { pieces, .. }) = &mut steps[0] else { return steps };
+                let title = self.title(items[0]);
                 let fields =
                     pieces.iter().filter(|p| matches!(p, Piece::Field(_) | Piece::Optional(_)));
-                if depth == 0 || fields.count() > 1 {
+                let is_list = fields.count() <= 1;
+                if let (Some(title), true) = (&title, is_list) {
+                    each_field(pieces, &mut |field| field.name.clone_from(title));
+                }
+                if depth == 0 || !is_list {
                     let name = names::of_record(pieces).filter(|_| has_rivals);
                     steps = Step::record(name.as_deref().unwrap_or("row"), steps);
                 }
@@ -174,6 +210,15 @@ impl<'a> Text<'a> {
         let pieces =
             pieces.unwrap_or_else(|| expression::for_lines(&texts, self.heading(items[0], is_row)));
         Step::Command(Command { start: "ML ".to_owned(), pieces, lines, guards: vec![] })
+    }
+
+    /// The name in the line above this item, if that line is just a label.
+    fn title(&self, item: usize) -> Option<String> {
+        let above = Line::new(self.lines[self.items[item.checked_sub(1)?]]);
+        let name =
+            (above.label() == Some(above.tokens.len())).then(|| names::name_of(above.text))?;
+        (!name.is_empty() && Line::new(self.lines[self.items[item]]).label().is_none())
+            .then_some(name)
     }
 
     fn heads_table(&self, item: usize) -> bool {
@@ -242,7 +287,7 @@ impl<'a> Text<'a> {
         let filled: Vec<&Span> = spans.iter().filter(|span| !span.is_empty()).collect();
         let Some(first) = filled.first() else { return vec![] };
         if first.len() > 3 || filled.iter().any(|span| kinds(span) != kinds(first)) {
-            let plan = Planner { symbols: &self.fillers, is_title: &|_| true }.plan(spans);
+            let plan = Planner::new(&self.fillers).plan(spans);
             return self.filler_plan(&plan);
         }
         let column = |offset| Plan::Item(filled.iter().map(|span| span.start + offset).collect());

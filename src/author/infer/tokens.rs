@@ -110,7 +110,8 @@ impl<'a> Line<'a> {
             || label.windows(2).any(|pair| pair[0].is_wide() && pair[1].kind != Kind::Mark);
         let is_delimiter = tokens[end].text == ":"
             && tokens.get(end + 1).is_some_and(|next| next.kind != Kind::Space)
-            && is_colon_separated(self.text);
+            && (is_colon_separated(self.text)
+                || label.iter().any(|t| t.kind == Kind::Code && t.text.contains(['/', '.'])));
         ((has_words || is_key) && names <= 6 && !is_broken && !is_delimiter).then_some(end + 1)
     }
 
@@ -118,7 +119,9 @@ impl<'a> Line<'a> {
     pub fn delimiter(&self) -> Option<(char, usize)> {
         ['|', '│', '\t', ';', ',', ':'].into_iter().find_map(|delimiter| {
             let is_prose = matches!(delimiter, ';' | ',' | ':');
-            let mut count = 0;
+            // Tabs at the end come before empty cells.
+            let end = &self.text[self.tokens.last()?.end()..];
+            let mut count = end.matches(delimiter).count();
             // At the start of a line, these begin a comment or a tag.
             let start =
                 self.tokens.iter().take_while(|t| is_prose && matches!(t.text, ";" | ":")).count();
@@ -182,7 +185,13 @@ struct Joins {
 fn is_colon_separated(line: &str) -> bool {
     let first_word = line.split(' ').next().unwrap_or("").as_bytes();
     let ends_word = |pair: &[u8]| matches!(pair, [b'g'..=b'z', b':']);
-    memchr::memchr_iter(b':', first_word).count() >= 4 && first_word.windows(2).any(ends_word)
+    let colons = memchr::memchr_iter(b':', first_word).count();
+    // A place such as `main.c:12:34:` holds no time.
+    let is_place = colons >= 2 && first_word.contains(&b'.') && first_word.ends_with(b":");
+    if is_place && line.starts_with(|c: char| c.is_alphabetic() || c == '/' || c == '.') {
+        return true;
+    }
+    colons >= 4 && first_word.windows(2).any(ends_word)
 }
 
 /// Whether a comma between digits separates two values, and is not part of one number.
@@ -264,6 +273,7 @@ fn value_length(rest: &str, joins: Joins) -> usize {
                 '/' => true,
                 '%' => seen_digit,
                 ':' if !joins.colon => false,
+                ':' if next == ':' || previous == ':' => true,
                 ',' => joins.comma && previous.is_ascii_digit() && next.is_ascii_digit(),
                 ':' => {
                     seen_digit && next.is_ascii_digit() && !is_tag(rest, at)
