@@ -15,6 +15,11 @@ fn language() {
 }
 
 #[test]
+fn rules() {
+    run_cases("jmt-rules");
+}
+
+#[test]
 fn files() {
     run_cases("jmt-files");
 }
