@@ -19,8 +19,11 @@ pub(super) enum Likeness {
 
 /// A number at the start may be aligned to the right, so the indentation before it says nothing.
 fn indent_key(line: &Line<'_>) -> u64 {
-    let starts_with_number = line.tokens.first().is_some_and(|token| token.kind == Kind::Number);
-    if starts_with_number { 0 } else { hash(line.indent()) }
+    if starts_with_number(line) { 0 } else { hash(line.indent()) }
+}
+
+fn starts_with_number(line: &Line<'_>) -> bool {
+    line.tokens.first().is_some_and(|token| token.kind == Kind::Number)
 }
 
 fn words_key(line: &Line<'_>, tokens: &[Token<'_>]) -> u64 {
@@ -28,8 +31,20 @@ fn words_key(line: &Line<'_>, tokens: &[Token<'_>]) -> u64 {
     tokens.fold(hash(line.indent()), |key, token| hash((key, token.text)))
 }
 
-/// Equal for lines with one label. A total counts as labelled, or it would pass for a row.
+/// Equal for lines with one label. A total and the head of a page count as labelled, or they would
+/// pass for rows.
 pub(super) fn label_key(line: &Line<'_>) -> Option<u64> {
+    let is_page_number = |tokens: &[Token<'_>]| {
+        tokens[0].is_wide()
+            && tokens[1].text.eq_ignore_ascii_case("page")
+            && tokens[2..].iter().any(|token| token.kind == Kind::Number)
+    };
+    let end = &line.tokens[line.tokens.len().saturating_sub(9)..];
+    if (0..end.len().saturating_sub(3)).any(|at| is_page_number(&end[at..]))
+        && stamp(line).is_none()
+    {
+        return Some(hash("page"));
+    }
     let total = || {
         let lead = line.tokens.iter().take_while(|token| !token.is_value()).take(6);
         let mut words = lead.enumerate().filter(|(_, token)| token.kind == Kind::Word).take(2);
@@ -164,12 +179,14 @@ pub(super) fn between(
 fn line_up(a: &Line<'_>, b: &Line<'_>) -> bool {
     let words = |line: &Line<'_>| line.cells(|token| token.kind == Kind::Space);
     let meet = |a: &Range<usize>, b: &Range<usize>| a.start == b.start || a.end == b.end;
+    // Two cells can line up by chance, so then the lines must at least start alike.
+    let least = if starts_with_number(a) == starts_with_number(b) { 2 } else { 3 };
     let fits = |line: &Line<'_>, words: &[Range<usize>]| {
         // A cell above or below blanks says nothing.
         let mut cells = line.cells(Token::is_wide);
         cells.retain(|cell| words.iter().any(|w| w.start < cell.end && cell.start < w.end));
         let aligned = cells.iter().filter(|cell| words.iter().any(|w| meet(w, cell))).count();
-        aligned >= 2 && aligned * 4 >= cells.len() * 3
+        aligned >= least && aligned * 4 >= cells.len() * 3
     };
     let (words_a, words_b) = (words(a), words(b));
     words_a.first().zip(words_b.first()).is_some_and(|(a, b)| meet(a, b))
