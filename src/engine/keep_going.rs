@@ -19,6 +19,8 @@ use crate::error::{Diagnostic, Error, Level};
 const LONGEST_RECORD: usize = 8 << 20;
 /// How many of the rounds around a misfit are tried, from the innermost on.
 const DEEPEST: usize = 8;
+/// After this many drops, those that are final are reported and forgotten.
+const DROPS_AT_A_TIME: usize = 64;
 
 pub(super) struct Scout<'a> {
     machine: Machine<'a>,
@@ -63,7 +65,12 @@ impl<'a> Scout<'a> {
         while let Pause::Met = self.machine.advance()? {
             match self.meet()? {
                 Stage::GoesOn => {}
-                Stage::Failed if self.machine.fault.is_none() && self.repair()? => {}
+                Stage::Failed if self.machine.fault.is_none() && self.repair()? => {
+                    // A repair reads on by itself, so among many of them no pause might come.
+                    if self.drops.len().is_multiple_of(DROPS_AT_A_TIME) {
+                        break;
+                    }
+                }
                 Stage::Failed | Stage::IsOver => {
                     let end = self.machine.tape.end();
                     self.release(end, into);

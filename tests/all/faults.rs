@@ -99,6 +99,14 @@ fn an_interrupted_stream_keeps_its_rejected_lines() {
 }
 
 #[test]
+fn rows_keep_coming_when_every_other_record_is_broken() {
+    let scratch = parts();
+    let mut run = scratch.start("exec $J t.jmt --csv --stream --keep-going --quiet");
+    run.feed(&"nut 4\n?\n".repeat(200));
+    (0..100).for_each(|_| assert_eq!(run.next_line(), "nut,4"));
+}
+
+#[test]
 fn a_misfit_ends_a_pipe_at_once_but_a_file_is_decoded_to_its_end() {
     let scratch = parts();
     let mut run = scratch.start("exec $J t.jmt");
