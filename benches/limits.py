@@ -88,6 +88,8 @@ def run(bench: Bench) -> None:
             source = bench.scratch / "input"
             source.write_bytes(content.encode() if isinstance(content, str) else content)
             command: Command = [*CAPPED, bench.jmatch, bench.write("t.jmt", template), source]
+            if limit == "js-memory":  # On a busy machine, the clock would come first.
+                command.append("--limit=js-time=60000")
             check = names_limit(bench, limit)
             tools.append(Tool(f"`{limit}`: {name}", command, check, exit_code=2, once=True))
             race(bench, tools[-1:])

@@ -19,7 +19,8 @@ fn passes(setting: &str, template: &str, input: impl AsRef<[u8]>) {
         Some((name, _)) => (name, format!("t.jmt input --limit {setting}")),
         None => (setting, "t.jmt input".to_owned()),
     };
-    let run = scratch.jmatch_line(&line);
+    // On a busy machine, the clock must not come before the limit under test.
+    let run = scratch.jmatch_line(&format!("--limit js-time=300000 {line}"));
     assert_eq!(run.stdout, "");
     let message = run.failure(2);
     assert!(message.contains(&format!("the limit `{name}`")), "{message}");
