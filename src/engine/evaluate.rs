@@ -337,8 +337,7 @@ impl<'a> Evaluator<'a> {
         whole: bool,
     ) -> Result<Option<usize>, Stop> {
         let pattern = prepared.whole.as_ref().filter(|_| whole).unwrap_or(&prepared.pattern);
-        let at = prepared.expression.at;
-        let length = pattern.run(window, &mut self.cache).map_err(|why| self.undecided(why, at))?;
+        let length = pattern.run(window, &mut self.cache).map_err(|why| self.undecided(why))?;
         if length.is_none() {
             return Ok(None);
         }
@@ -350,7 +349,7 @@ impl<'a> Evaluator<'a> {
                 self.found.push(Found { target, name, value: Held::InTape(range) });
             }
         }
-        if !prepared.widths.is_empty() && self.misfit_width(prepared, window, at)?.is_some() {
+        if !prepared.widths.is_empty() && self.misfit_width(prepared, window)?.is_some() {
             return Ok(None);
         }
         for index in first..self.found.len() {
@@ -383,7 +382,6 @@ impl<'a> Evaluator<'a> {
         &mut self,
         compiled: &Compiled,
         window: &str,
-        at: Span,
     ) -> Result<Option<Range<usize>>, Stop> {
         // Each check overwrites the slots.
         let ranges: Vec<_> =
@@ -391,7 +389,7 @@ impl<'a> Evaluator<'a> {
         for (range, (_, check)) in ranges.into_iter().zip(&compiled.widths) {
             let Some(range) = range.map(|range| without_blanks(window, range)) else { continue };
             let fits = check.run(&window[range.clone()], &mut self.cache);
-            if fits.map_err(|why| self.undecided(why, at))?.is_none() {
+            if fits.map_err(|why| self.undecided(why))?.is_none() {
                 return Ok(Some(range));
             }
         }
@@ -437,17 +435,11 @@ impl<'a> Evaluator<'a> {
     }
 
     #[cold]
-    pub fn undecided(&self, why: Undecided, at: Span) -> Stop {
+    pub fn undecided(&self, why: Undecided) -> Stop {
         match why {
             Undecided::Backtracking => Stop::Fatal(
                 self.limits.passed(Limit::Backtracking, "an expression backtracks too much"),
             ),
-            Undecided::Refused(reason) => {
-                let hint =
-                    "make its counted repetitions smaller, or split it into several commands";
-                let message = format!("this expression cannot be run: {reason}");
-                fault("bad-regex", message, Some(hint.into()), at)
-            }
         }
     }
 }

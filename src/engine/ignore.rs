@@ -40,14 +40,12 @@ impl<'a> Ignore<'a> {
             let Compiled { pattern, multi_line, .. } = &*self.compiled;
             let window =
                 if *multi_line { self.tape.rest(self.pos) } else { self.tape.line(self.pos) };
-            let (cache, at) = (&mut self.evaluator.cache, self.expression.at);
+            let cache = &mut self.evaluator.cache;
             if *multi_line && !self.tape.has_ended() && !pattern.is_decided_by(window, cache) {
                 break;
             }
-            match pattern.run(window, cache).map_err(|why| self.evaluator.undecided(why, at))? {
-                Some(length)
-                    if self.evaluator.misfit_width(&self.compiled, window, at)?.is_none() =>
-                {
+            match pattern.run(window, cache).map_err(|why| self.evaluator.undecided(why))? {
+                Some(length) if self.evaluator.misfit_width(&self.compiled, window)?.is_none() => {
                     if kept_from < self.pos {
                         self.tape.copy(kept_from..self.pos, into);
                     }

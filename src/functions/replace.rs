@@ -101,8 +101,5 @@ fn failure(error: ReplaceError, limits: &Limits) -> Failure {
             let cause = "a regex of `^replace` backtracks too much";
             Failure::Fatal(limits.passed(Limit::Backtracking, cause))
         }
-        ReplaceError::Undecided(Undecided::Refused(reason)) => {
-            Failure::run(format!("a regex of `^replace` cannot be run: {reason}"))
-        }
     }
 }

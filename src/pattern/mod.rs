@@ -146,8 +146,6 @@ pub(crate) fn quote(text: &str) -> String {
 pub(crate) enum Undecided {
     /// The limit `backtracking` was passed.
     Backtracking,
-    /// The general engine refused the expression, with this reason.
-    Refused(String),
 }
 
 /// What a match writes to, so that a [`Pattern`] can be shared between threads. One serves all patterns.

@@ -58,6 +58,9 @@ impl Replacer {
             .is_some()
             && let Some(found) = cache.slot(0)
         {
+            if steps == 0 {
+                return Err(ReplaceError::Undecided(Undecided::Backtracking));
+            }
             push(&text[copied..found.start])?;
             for piece in pieces.as_ref().map_err(Clone::clone)? {
                 push(match *piece {

@@ -138,7 +138,7 @@ impl<'a> Machine<'a> {
         let prepared = self.evaluator.prepare(expression, variables)?;
         let (window, cache) = (self.tape.text(window), &mut self.evaluator.cache);
         if let Ok(Some(_)) = prepared.pattern.run(window, cache) {
-            let misfit = self.evaluator.misfit_width(&prepared, window, expression.at)?;
+            let misfit = self.evaluator.misfit_width(&prepared, window)?;
             return Ok(misfit.map(|value| Mismatch {
                 offset: value.start,
                 item: None,

@@ -195,3 +195,14 @@ fn python_regexes_match_as_in_python() {
         assert!(Pattern::python_alone(regex, true, 200).is_err(), "{regex}");
     }
 }
+
+#[test]
+fn the_searches_of_a_replacement_share_the_limit() {
+    let with = |regex| {
+        let replacer = Replacer::new(regex, 200).unwrap();
+        replacer.replace_all(&"a".repeat(10_000), "", 100, &mut Cache::new(0))
+    };
+    assert_eq!(with("a").unwrap(), "");
+    // Each search reads to the end before it settles for one character.
+    assert!(matches!(with("a.*x|a"), Err(ReplaceError::Undecided(Undecided::Backtracking))));
+}
