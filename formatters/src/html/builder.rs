@@ -1,5 +1,6 @@
 //! html5ever's tree builder, fed with our tokens and kept within the limits.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 
 use html5ever::tendril::StrTendril;
@@ -100,7 +101,10 @@ impl<'t> Builder<'t> {
             What::End(name) => is_settled = self.end_tag(name),
             What::Text(kind) => {
                 self.inner.sink.text_start = token.span.start;
-                self.text(&decode(written, kind), kind)?;
+                let text = decode(written, kind);
+                self.inner.sink.is_plain_text = matches!(text, Cow::Borrowed(_));
+                self.text(&text, kind)?;
+                self.inner.sink.is_plain_text = false;
             }
             What::Comment => drop(self.give(theirs::CommentToken(StrTendril::new()))),
             What::Doctype => drop(self.give(theirs::DoctypeToken(doctype(fitting(written)?)))),

@@ -18,6 +18,8 @@ pub(super) struct Sink {
     pub token: Range<usize>,
     /// Where the last text starts. In a table, text is inserted only when the next tag has come.
     pub text_start: usize,
+    /// Whether the token is text that means just what is written.
+    pub is_plain_text: bool,
     pub has_quirks: Cell<bool>,
     /// The element whose name was asked for last.
     pub last_named: Cell<ElementId>,
@@ -39,6 +41,7 @@ impl Sink {
             tree,
             token,
             text_start: 0,
+            is_plain_text: false,
             has_quirks,
             last_named,
             steps,
@@ -55,6 +58,11 @@ impl Sink {
 
     fn child(&self, child: NodeOrText<ElementId>) -> Child {
         match child {
+            NodeOrText::AppendText(text)
+                if self.is_plain_text && text.len() == self.token.len() =>
+            {
+                Child::WrittenText(self.token.clone())
+            }
             NodeOrText::AppendText(text) => Child::Text(self.text_start, text),
             NodeOrText::AppendNode(ElementId::COMMENT) => Child::Comment(self.token.clone()),
             NodeOrText::AppendNode(id) => {

@@ -58,6 +58,8 @@ pub(super) enum Child {
     Element(ElementId),
     /// Decoded text, and where it starts in the source. Neighbours are not joined.
     Text(usize, StrTendril),
+    /// Text that needs no decoding.
+    WrittenText(Range<usize>),
     Comment(Range<usize>),
     /// Any number of whole children, on the tape.
     Piece(Piece),
@@ -179,6 +181,9 @@ impl Tree {
                     open.push((id, std::mem::take(&mut element.children).into_iter()));
                 }
                 Some(Child::Text(offset, text)) => self.tape.push(offset, Entry::Text(&text)),
+                Some(Child::WrittenText(at)) => {
+                    self.tape.push(at.start, Entry::WrittenText(at.len()))
+                }
                 Some(Child::Comment(at)) => self.tape.push(at.start, Entry::Comment(at.len())),
                 Some(Child::Piece(piece)) => run.add(vec![piece], &mut self.tape),
                 Some(Child::Pieces(pieces)) => run.add(pieces, &mut self.tape),
