@@ -3,7 +3,7 @@
 
 use super::difference::Difference;
 use super::hints::{self, Misfit};
-use crate::engine::code::{Op, Subject};
+use crate::engine::code::{Barrier, Op, Subject};
 use crate::engine::evaluate::Stop;
 use crate::engine::machine::Machine;
 use crate::engine::search::Purpose;
@@ -164,7 +164,7 @@ impl Machine<'_> {
 
     fn format_hint(&self, pos: usize, expected: &[&State]) -> Option<String> {
         let tape = &self.tape;
-        if tape.provenance.formatter.is_some() {
+        if self.code.ops.iter().any(|op| matches!(op, Op::Barrier(Barrier::Format(_)))) {
             return None;
         }
         let wants_tags = expected.iter().any(|miss| match &self.code.ops[miss.pc] {
