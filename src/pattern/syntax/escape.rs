@@ -51,11 +51,7 @@ impl Parser<'_> {
             'x' => self.hex(start, 2)?,
             'u' => self.utf16(start)?,
             'U' if !java => self.hex(start, 8)?,
-            'N' => {
-                return Err(self
-                    .error(start, "characters cannot be given by their Unicode name")
-                    .with_hint(r"write the character itself, or its code as in `\u20AC`"));
-            }
+            'N' => self.named_character(start)?.into(),
             'p' | 'P' if java => return self.property(start, c == 'P'),
             '0' if java => self.java_octal(start)?,
             '0'..='7' if !java && (c == '0' || in_class || self.has_two_octal_digits()) => {
@@ -146,6 +142,20 @@ impl Parser<'_> {
                 Ok(Node::BackReference(slot, self.flags.case()))
             }
             _ => Err(self.error(start, "no group that ends before this has that name or number")),
+        }
+    }
+
+    fn named_character(&mut self, start: usize) -> Parsed<char> {
+        let name = if self.eat('{') { self.take_while(|c| c != '}') } else { String::new() };
+        let name = name.trim();
+        // The crate can take a name with more text after it for that name.
+        let is_exact =
+            |&c: &char| unicode_names2::name(c).is_some_and(|n| n.to_string().len() == name.len());
+        match (self.eat('}'), unicode_names2::character(name).filter(is_exact)) {
+            (true, Some(c)) => Ok(c),
+            _ => Err(self
+                .error(start, r"expected a character's Unicode name, as in `\N{DEGREE SIGN}`")
+                .with_hint(r"for an alias or a control character, write its code as in `\u001B`")),
         }
     }
 

@@ -31,6 +31,7 @@ const JAVA: &[(&str, &str)] = &[
     (r"\p{Sc}", "‹$›‹€›a"),
     (r"\p{IsLatin}+\p{InGreek}", "‹éaλ›"),
     (r"\p{javaLowerCase}\PL", "‹é1›É1"),
+    (r"\N{DEGREE SIGN}[\N{digit one}-3]", "‹°2›"),
     (r"\<\>", "‹<>›"),
     (r"\Qa.\E+\Q\", "‹a..\\›ab\\"),
     (r"\\Q", "‹\\Q›"),
@@ -106,7 +107,7 @@ fn a_bad_regex_is_refused_at_its_fault() {
         (r"‹\p{alpha}›", "not a known property"),
         (r"‹\x4›", "2 hex digits"),
         (r"‹\x{110000}›", "10FFFF"),
-        (r"‹\N›{DIGIT ONE}", "Unicode name"),
+        (r"‹\N{DIGIT ONES}›", "Unicode name"),
         ("‹(?#›c)", "no known kind"),
     ] {
         let regex = marked.replace(['‹', '›'], "");
@@ -180,6 +181,7 @@ fn python_regexes_match_as_in_python() {
         (r"(?P<n>.)(?P=n)\1", "abbb", Some("bbb|b")),
         (r"(<)?a(?(1)>|!)", "<a!", Some("a!|-")),
         (r"(?x) a(?#c)+ [ ]", "aa ", Some("aa ")),
+        (r"\N{EM DASH}", "-—", Some("—")),
         (r"a$", "a\n", Some("a")),
         (r"a\Z", "a\n", None),
         (r"(?m)\n^", "a\n", Some("\n")),
@@ -205,4 +207,11 @@ fn the_searches_of_a_replacement_share_the_limit() {
     assert_eq!(with("a").unwrap(), "");
     // Each search reads to the end before it settles for one character.
     assert!(matches!(with("a.*x|a"), Err(ReplaceError::Undecided(Undecided::Backtracking))));
+}
+
+#[test]
+fn no_unknown_name_passes_for_a_character() {
+    for number in 0..5_000 {
+        assert!(check_regex(&format!(r"\N{{OX{number}é}}"), 200).is_err());
+    }
 }
