@@ -31,8 +31,8 @@ fn words_key(line: &Line<'_>, tokens: &[Token<'_>]) -> u64 {
     tokens.fold(hash(line.indent()), |key, token| hash((key, token.text)))
 }
 
-/// Equal for lines with one label. A total and the head of a page count as labelled, or they would
-/// pass for rows.
+/// Equal for lines with one label or first tag. A total and the head of a page count as labelled, or
+/// they would pass for rows.
 pub(super) fn label_key(line: &Line<'_>) -> Option<u64> {
     let is_page_number = |tokens: &[Token<'_>]| {
         tokens[0].is_wide()
@@ -51,7 +51,13 @@ pub(super) fn label_key(line: &Line<'_>) -> Option<u64> {
         let totals = ["total", "totals", "subtotal", "sub-total", "sum"];
         words.find(|(_, word)| totals.iter().any(|total| word.text.eq_ignore_ascii_case(total)))
     };
-    let length = line.label().or_else(|| Some(total()?.0 + 1))?;
+    let tag = || {
+        line.tokens
+            .first()
+            .filter(|token| token.text.len() > 1 && token.text.starts_with('<'))
+            .map(|_| 1)
+    };
+    let length = line.label().or_else(tag).or_else(|| Some(total()?.0 + 1))?;
     Some(words_key(line, &line.tokens[..length]))
 }
 

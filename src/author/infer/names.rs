@@ -90,6 +90,10 @@ fn by_labels(pieces: &mut [Piece], outer: &str) {
 
 /// The name in the last words of `text`.
 fn label_before(text: &str) -> String {
+    if let Some((_, tag)) = text.strip_suffix('>').and_then(|text| text.rsplit_once('<')) {
+        // Short names are those of HTML, and say nothing.
+        return if is_name(tag) && tag.len() > 2 { tag.to_owned() } else { String::new() };
+    }
     let text = text.trim_end_matches(|c: char| c.is_whitespace() || ":=.#\"$€£<[(".contains(c));
     let clause = text.rsplit(['\t', ',', ';', ':', '=', '|', '(', '[', '>']).next().unwrap_or("");
     let mut words = words(clause);

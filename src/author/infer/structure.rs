@@ -162,7 +162,9 @@ impl<'a> Planner<'a> {
             plans.iter().for_each(|plan| plan.each_item(&mut |_| items += 1.0));
             bits + items * (free.len() as f64).log2()
         };
-        if price(&records) <= price(&any_order) { records } else { any_order }
+        // Among many symbols, one can look like the head of a record by chance.
+        let margin = (free.len() as f64 - 2.0).clamp(0.0, 4.0 * COMMAND_BITS);
+        if price(&records) + margin <= price(&any_order) { records } else { any_order }
     }
 
     fn first(&self, span: &Span) -> usize {

@@ -8,7 +8,7 @@ const MOST_TOKENS: usize = 400;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     Space,
-    /// Punctuation, a control character or an escape sequence.
+    /// Punctuation, a plain tag, a control character or an escape sequence.
     Mark,
     /// Letters, perhaps with hyphens or apostrophes among them.
     Word,
@@ -93,6 +93,9 @@ impl<'a> Line<'a> {
         let tokens = &self.tokens;
         let end = tokens.iter().skip(1).position(Token::is_assignment)? + 1;
         let label = &tokens[..end];
+        if label[0].text == "<" {
+            return None;
+        }
         if let [colon, tag] = label
             && colon.text == ":"
             && tag.text.len() <= 4
@@ -234,9 +237,20 @@ fn next_token(rest: &str, detached: bool, joins: Joins) -> (Kind, usize) {
             let last = rest[2..].find(|c: char| !c.is_ascii_digit() && c != ';');
             (Kind::Mark, rest.ceil_char_boundary(last.map_or(rest.len(), |at| at + 3)))
         }
+        '<' => (Kind::Mark, tag_length(rest).unwrap_or(1)),
         '-' | '=' | '*' | '.' | '#' | '~' | '─' => (Kind::Mark, run(&|c| c == first)),
         _ => (Kind::Mark, first.len_utf8()),
     }
+}
+
+/// The length of a tag of XML or HTML, unless it may hold a value.
+fn tag_length(rest: &str) -> Option<usize> {
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b" =-_:/".contains(byte);
+    let inside = &rest[1..][..rest[1..].bytes().take(80).take_while(is_plain).count()];
+    let is_tag = inside.trim_start_matches('/').starts_with(char::is_alphabetic)
+        && rest[1 + inside.len()..].starts_with('>')
+        && inside.bytes().filter(u8::is_ascii_digit).count() <= 1;
+    is_tag.then_some(inside.len() + 2)
 }
 
 fn quoted_length(rest: &str) -> Option<usize> {
