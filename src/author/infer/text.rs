@@ -193,7 +193,9 @@ impl<'a> Text<'a> {
                 let steps = self.steps(body, depth + 1);
                 let has_records = |step: &Step| matches!(step, Step::Loop { body, .. } if matches!(body[0], Step::Block { .. }));
                 let usual = if steps.iter().any(has_records) { "group" } else { "record" };
-                let name = match steps.iter().find(|step| count_fields([*step]) > 0) {
+                let is_tag = |step: &Step| matches!(step, Step::Command(command) if self.lines[command.lines[0]].trim_start().starts_with('<'));
+                let name = match steps.iter().find(|step| is_tag(step) || count_fields([*step]) > 0)
+                {
                     Some(Step::Command(command)) => names::of_record(&command.pieces),
                     _ => None,
                 };
