@@ -284,3 +284,15 @@ fn bad_flags_and_samples_leave_no_template() {
     assert!(fail("xml", 1).contains(":2:"));
     assert!(!scratch.path("t.jmt").exists());
 }
+
+/// A small limit on the size of templates makes each draft fail in turn.
+#[test]
+fn inference_falls_back_with_a_warning() {
+    let sample = ["Width: 1\nDepth: 2\nCount: 3\n"];
+    let (literal, messages) = starter(&["--infer", "--limit=template=40"], &sample);
+    assert_eq!(literal, "ML Width: 1\nML Depth: 2\nML Count: 3\n");
+    assert!(messages.contains("matches each line literally"), "{messages}");
+    let (loose, messages) = starter(&["--infer", "--limit=template=30"], &sample);
+    assert_eq!(loose, "REPEATED ML «/text»\n");
+    assert!(messages.contains("takes any line"), "{messages}");
+}
