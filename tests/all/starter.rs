@@ -296,3 +296,12 @@ fn inference_falls_back_with_a_warning() {
     assert_eq!(loose, "REPEATED ML «/text»\n");
     assert!(messages.contains("takes any line"), "{messages}");
 }
+
+#[test]
+fn hundreds_of_names_in_no_order_become_values() {
+    let element = |n: u64| format!("<e{0}>{n}</e{0}>", (n * n * n / 7 + n / 3) % 401);
+    let sample = format!("<r>{}</r>", (0..4000).map(element).collect::<String>());
+    let (template, _) = starter(&["--infer", "--formatter=xml"], &[sample]);
+    let table = output(&template, "<r><new>5</new></r>", &Format::csv()).unwrap();
+    assert_eq!(table, "new,5\n");
+}

@@ -18,6 +18,7 @@ use crate::author::dump::write_text;
 /// the limit on nesting.
 const DEEPEST: usize = 32;
 const MOST_ATTRIBUTES: usize = 80;
+const MOST_BRANCHES: usize = 200;
 
 /// HTML elements that hold no data.
 const IGNORED: &str =
@@ -61,7 +62,20 @@ impl Drafter<'_> {
     /// The steps for the children of `parents`.
     fn children(&self, parents: &[usize], context: &Context) -> Vec<Step> {
         let (items, plan) = self.plan_children(parents);
-        self.steps(&plan, &items, context)
+        if !is_too_wide(&plan) {
+            return self.steps(&plan, &items, context);
+        }
+        let texts: Vec<&str> = parents
+            .iter()
+            .flat_map(|&parent| self.document.inside(parent))
+            .map(|node| node.line)
+            .collect();
+        let text = Piece::text(&texts);
+        let element =
+            Step::record("element", vec![Step::command("MATCHXMLTEXT «/name»«,»", vec![text])]);
+        let other = vec![Step::command("ML ", vec![Piece::skip("[^<].*")])];
+        let body = vec![Step::Choice { branches: vec![element, other], optional: false }];
+        vec![Step::Loop { body, rounds: items.len() }]
     }
 
     fn steps(&self, plans: &[Plan], items: &[Item], context: &Context) -> Vec<Step> {
@@ -337,6 +351,17 @@ impl Drafter<'_> {
             _ => vec![Piece::skip(".*?")],
         }
     }
+}
+
+/// Whether so many names come in no order that they are data, and no list of them would be whole.
+fn is_too_wide(plans: &[Plan]) -> bool {
+    plans.iter().any(|plan| match plan {
+        Plan::Item(_) => false,
+        Plan::Loop { body, .. } => is_too_wide(body),
+        Plan::Choice { branches, .. } => {
+            branches.len() > MOST_BRANCHES || branches.iter().any(|branch| is_too_wide(branch))
+        }
+    })
 }
 
 fn escaped(text: &str) -> String {
