@@ -52,8 +52,10 @@ impl<'a> Machine<'a> {
     ) -> Result<Option<(&'p Plan<'a>, u64)>, Error> {
         let (tape, cache, emitter) = (&self.tape, &mut self.evaluator.cache, &mut self.emitter);
         while reading.pos < end {
-            let (plan, pos) = (plans.from(reading.state.pc), reading.pos);
-            if plan.finishes && tape.may_finish_at(pos) {
+            let (plan, pos) =
+                (plans.from(reading.state.pc, reading.state.calls.top()), reading.pos);
+            if plan.finishes && tape.may_finish_at(pos) || !plan.holds_for(&reading.state.variables)
+            {
                 break;
             }
             let rest = tape.rest(pos);
@@ -111,7 +113,10 @@ impl<'a> Machine<'a> {
         let (pos, mut winner, mut winner_bit) = (reading.pos, None, 0);
         for (index, way) in plan.ways.iter().enumerate() {
             let is_barred = way.route.barred_by & winner_bit != 0;
-            if is_barred || !way.admits(bytes) || !self.passes_checks(way, pos)? {
+            if is_barred
+                || !way.admits(bytes)
+                || !self.passes_checks(way, pos, &reading.state.variables)?
+            {
                 continue;
             }
             let Some(command) = way.command else { return Ok(false) };
@@ -186,7 +191,11 @@ impl<'a> Machine<'a> {
         }
         let Some(skip) = fitting.or(plain) else { return Ok(false) };
         for id in self.open_loops(&reading.state).filter(|_| fitting.is_none()) {
-            if self.may_go_on(plans.from(self.code.loops[id].start + 1), pos)? {
+            if self.may_go_on(
+                plans.from(self.code.loops[id].start + 1, None),
+                pos,
+                &reading.state.variables,
+            )? {
                 return Ok(false);
             }
         }

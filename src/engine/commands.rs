@@ -15,6 +15,7 @@ use crate::template::tree::Mode;
 impl<'a> Machine<'a> {
     /// Tries a matching command at `pos`. On success the evaluator has found the targets' values,
     /// and this is how much of the input, or of the variable, the `MATCH` form consumes.
+    #[inline]
     pub fn attempt(
         &mut self,
         command: &'a Match,
@@ -22,6 +23,28 @@ impl<'a> Machine<'a> {
         variables: &Variables,
     ) -> Result<Option<usize>, Stop> {
         self.evaluator.found.clear();
+        let (Some(compiled), Some(expression)) = (command.bare_line_pattern(), &command.expression)
+        else {
+            return self.attempt_prepared(command, pos, variables);
+        };
+        // Most attempts are of this kind and fail, so they set up nothing first.
+        let (line, takes_lf) = (self.tape.line(pos), matches!(command.subject, Subject::Line));
+        let Some(length) = self.evaluator.find(&compiled.pattern, line)? else { return Ok(None) };
+        if takes_lf && pos == self.tape.end() {
+            return Ok(None);
+        }
+        for target in &expression.targets {
+            self.evaluator.collect(target, None, line, Backing::Tape(pos))?;
+        }
+        Ok(Some(length + usize::from(takes_lf)))
+    }
+
+    fn attempt_prepared(
+        &mut self,
+        command: &'a Match,
+        pos: usize,
+        variables: &Variables,
+    ) -> Result<Option<usize>, Stop> {
         let mut prepare = |expression: &'a Option<_>| {
             expression.as_ref().map(|e| self.evaluator.prepare(e, variables)).transpose()
         };
@@ -314,7 +337,7 @@ impl<'a> Machine<'a> {
                 loops = Some(Rc::from(all));
             }
         }
-        state.calls.push(Frame { back: state.pc, saved: vec![], loops });
+        state.calls.push(Frame { definition: index, back: state.pc, saved: vec![], loops });
         state.pc = definition.start;
         Ok(())
     }

@@ -11,7 +11,7 @@ use super::state::{Slot, Value, Variables};
 use crate::error::{Diagnostic, Error, ErrorKind, Place, Role, near_miss};
 use crate::functions::{self, Failure};
 use crate::limits::{Limit, Limits};
-use crate::pattern::{Cache, Undecided};
+use crate::pattern::{Cache, Pattern, Undecided};
 use crate::template::is_name;
 use crate::template::tree::{Span, Tree};
 
@@ -337,28 +337,42 @@ impl<'a> Evaluator<'a> {
         whole: bool,
     ) -> Result<Option<usize>, Stop> {
         let pattern = prepared.whole.as_ref().filter(|_| whole).unwrap_or(&prepared.pattern);
-        let length = pattern.run(window, &mut self.cache).map_err(|why| self.undecided(why))?;
+        let length = self.find(pattern, window)?;
         if length.is_none() {
             return Ok(None);
         }
-        let first = self.found.len();
-        for (index, target) in prepared.expression.targets.iter().enumerate() {
-            if let Some(range) = self.cache.slot(target.slot) {
-                let range = if target.has_width { without_blanks(window, range) } else { range };
-                let name = prepared.names.get(index).cloned().flatten();
-                self.found.push(Found { target, name, value: Held::InTape(range) });
+        if !prepared.widths.is_empty() {
+            if self.misfit_width(prepared, window)?.is_some() {
+                return Ok(None);
             }
+            // The checks have overwritten the slots.
+            self.find(pattern, window)?;
         }
-        if !prepared.widths.is_empty() && self.misfit_width(prepared, window)?.is_some() {
-            return Ok(None);
-        }
-        for index in first..self.found.len() {
-            let Found { target, value: Held::InTape(range), .. } = &self.found[index] else {
-                continue;
-            };
-            self.found[index].value = self.held(target, window, range.clone(), backing)?;
+        for (index, target) in prepared.expression.targets.iter().enumerate() {
+            self.collect(target, prepared.names.get(index).cloned().flatten(), window, backing)?;
         }
         Ok(length)
+    }
+
+    #[inline]
+    pub fn find(&mut self, pattern: &Pattern, window: &str) -> Result<Option<usize>, Stop> {
+        pattern.run(window, &mut self.cache).map_err(|why| self.undecided(why))
+    }
+
+    /// Adds what `target` got in the last match to [`Self::found`].
+    #[inline]
+    pub fn collect(
+        &mut self,
+        target: &'a Target,
+        name: Option<Value>,
+        window: &str,
+        backing: Backing<'_>,
+    ) -> Result<(), Stop> {
+        let Some(range) = self.cache.slot(target.slot) else { return Ok(()) };
+        let range = if target.has_width { without_blanks(window, range) } else { range };
+        let value = self.held(target, window, range, backing)?;
+        self.found.push(Found { target, name, value });
+        Ok(())
     }
 
     /// Gives a `SET` whose tags are all free what its pattern would: the last one takes everything.

@@ -34,7 +34,16 @@ impl Code {
             compiler.code.definitions[index].end = compiler.push(Op::Return(index), definition.at);
         }
         compiler.code.mark_joins();
+        compiler.code.list_locals();
         compiler.code
+    }
+
+    fn list_locals(&mut self) {
+        for definition in &mut self.definitions {
+            let body = self.ops[definition.start..definition.end].iter();
+            let locals = body.filter(|op| matches!(op, Op::SetLocal(_)));
+            definition.locals.0 = locals.fold(0, |all, op| all | op.may_write().0);
+        }
     }
 
     fn mark_joins(&mut self) {

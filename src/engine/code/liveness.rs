@@ -8,9 +8,9 @@ use crate::template::tree::Mode;
 
 /// What an instruction does to variables.
 #[derive(Clone, Copy, Default)]
-struct Effect {
+pub(super) struct Effect {
     reads: SlotSet,
-    may_write: SlotSet,
+    pub may_write: SlotSet,
     /// Whatever the input is, unless the reading ends.
     overwrites: SlotSet,
 }
@@ -23,8 +23,8 @@ pub(super) fn of(code: &Code) -> Vec<SlotSet> {
     let mut effects: Vec<Effect> = code.ops.iter().map(effect).collect();
     add_round_checks(code, &mut effects);
     let mut before = vec![vec![]; code.ops.len()];
-    for pc in 0..code.ops.len() {
-        let overwritten = effects[pc].overwrites;
+    for (pc, effect) in effects.iter().enumerate() {
+        let overwritten = effect.overwrites;
         successors(code, pc).into_iter().for_each(|next| before[next].push((pc, overwritten)));
     }
     if code.has_skip {
@@ -85,7 +85,7 @@ fn successors(code: &Code, pc: Pc) -> Vec<Pc> {
     }
 }
 
-fn effect(op: &Op) -> Effect {
+pub(super) fn effect(op: &Op) -> Effect {
     let mut effect = Effect::default();
     match op {
         Op::Match(command) | Op::Skip(Some(command)) => {

@@ -85,6 +85,13 @@ pub(crate) enum Op {
     End,
 }
 
+impl Op {
+    /// The variables that it may set.
+    pub fn may_write(&self) -> SlotSet {
+        liveness::effect(self).may_write
+    }
+}
+
 pub(crate) enum Barrier {
     FinishOthers,
     Write { text: Text, line: bool },
@@ -128,7 +135,9 @@ pub(crate) struct Definition {
     pub start: Pc,
     /// Its [`Op::Return`].
     pub end: Pc,
-    /// The instructions after its calls.
+    /// The variables that it may set with `SETLOCAL`.
+    pub locals: SlotSet,
+    /// The instructions after its calls, in order.
     pub returns_to: Vec<Pc>,
     /// Whether it might be called again before any input is consumed.
     pub can_recurse_in_place: bool,
@@ -178,8 +187,26 @@ impl Match {
 
     /// Whether the input alone decides if it matches, and no run error can come before that.
     pub fn is_fixed(&self) -> bool {
-        !matches!(self.subject, Subject::Text(_))
-            && self.expressions().all(|e| e.fixed.is_some() && !e.builds_names)
+        !matches!(self.subject, Subject::Text(_)) && self.builds_nothing()
+    }
+
+    /// The variable that alone decides if it matches.
+    pub fn only_variable(&self) -> Option<Slot> {
+        let Subject::Text(variable) = &self.subject else { return None };
+        variable.slot.filter(|_| self.builds_nothing())
+    }
+
+    fn builds_nothing(&self) -> bool {
+        self.expressions().all(|e| e.fixed.is_some() && !e.builds_names)
+    }
+
+    /// Its pattern, if that and the rest of the line are all there is to it.
+    #[inline]
+    pub fn bare_line_pattern(&self) -> Option<&Compiled> {
+        let expression = self.expression.as_ref().filter(|e| !e.builds_names)?;
+        let compiled = expression.fixed.as_ref()?;
+        let is_bare = !compiled.multi_line && compiled.widths.is_empty();
+        (is_bare && matches!(self.subject, Subject::Start | Subject::Line)).then_some(compiled)
     }
 }
 

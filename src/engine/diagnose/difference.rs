@@ -33,7 +33,17 @@ impl<'a> Machine<'a> {
         let variables = &miss.variables;
         Ok(match &self.code.ops[miss.pc] {
             Op::Match(command) if command.mode == Mode::CheckNot => {
-                labelled("this must not match, but does")
+                // One that searches the input has found what is wrong at the end of its match.
+                let last =
+                    pos + self.attempt(command, pos, variables)?.unwrap_or(0).saturating_sub(1);
+                let is_far =
+                    !matches!(command.subject, Subject::Text(_)) && last > self.tape.line_end(pos);
+                let pos = if is_far {
+                    pos + self.tape.rest(pos).floor_char_boundary(last - pos)
+                } else {
+                    pos
+                };
+                Difference { pos, ..labelled("this must not match, but does") }
             }
             Op::Match(command) if self.attempt(command, pos, variables)?.is_some() => labelled(
                 "this fits, but it comes before the `SKIP` that passed over the lines above",

@@ -4,7 +4,7 @@ use super::{Guard, Purpose, Way};
 use crate::engine::code::{Alt, LoopId, Match};
 use crate::engine::evaluate::{Backing, Stop};
 use crate::engine::machine::{Machine, Reading};
-use crate::engine::state::{Begun, List, Round, State};
+use crate::engine::state::{Begun, List, Round, State, Variables};
 
 impl<'a> Machine<'a> {
     pub(super) fn fork_alt(&mut self, alt: &Alt, way: &mut Way) {
@@ -107,14 +107,15 @@ impl<'a> Machine<'a> {
         let Some(expression) = &command.expression else { return Ok(false) };
         let prepared = self.evaluator.prepare(expression, &way.state.variables)?;
         let plans = self.plans.clone();
-        let next = Some(plans.from(pc + 1))
+        let next = Some(plans.from(pc + 1, way.state.calls.top()))
             .filter(|plan| self.program.tuning.plans && plan.skips.is_empty());
         for end in (0..=length).rev() {
             if end < length {
                 // Asking what comes next is quick, while each window costs its length.
                 let is_useless = match next.filter(|_| end > 0) {
                     _ if !self.tape.rest(pos).is_char_boundary(end) => true,
-                    Some(plan) => !self.may_go_on(plan, pos + end)?,
+                    // The targets may change any variable, so none counts as known.
+                    Some(plan) => !self.may_go_on(plan, pos + end, &Variables::default())?,
                     None => false,
                 };
                 if is_useless {

@@ -260,7 +260,7 @@ impl<'a> Machine<'a> {
             return Ok(false);
         }
         let plans = self.plans.clone();
-        let (plan, search) = (plans.from(way.state.pc), &self.search);
+        let (plan, search) = (plans.from(way.state.pc, way.state.calls.top()), &self.search);
         let skip_may_count = search.consumer.is_none()
             && plan
                 .skips
@@ -269,7 +269,7 @@ impl<'a> Machine<'a> {
         if skip_may_count || plan.ends_alt && way.guard.is_some() {
             return Ok(false);
         }
-        Ok(!self.may_go_on(plan, search.pos)?)
+        Ok(!self.may_go_on(plan, search.pos, &way.state.variables)?)
     }
 
     fn step_match(&mut self, command: &'a Match, way: &mut Way) -> Result<bool, Stop> {

@@ -30,6 +30,7 @@ pub(crate) struct State {
 /// An unfinished call.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Frame {
+    pub definition: usize,
     pub back: Pc,
     /// What the variables of `SETLOCAL` get back.
     pub saved: Vec<(Slot, Option<Value>)>,

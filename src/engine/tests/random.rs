@@ -55,6 +55,8 @@ const OTHERS: &[&str] = &[
     "CHECKTAG e",
     "CHECKATTR k «/k»",
     "CHECKTEXT v a",
+    "CHECKTEXT w «/cw:b?»",
+    "CHECKTEXTNOT w «:.»",
     "CHECKTEXTNOT v b",
     "MATCHTEXT v «/c:.»",
     "SET «v» a",

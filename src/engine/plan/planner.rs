@@ -1,0 +1,182 @@
+//! Makes a plan, by walking the instructions as a search would but without any input.
+
+use rustc_hash::FxHashMap;
+
+use super::{Plan, PlannedSkip, PlannedWay, Route};
+use crate::engine::code::{Alt, Code, LoopId, Match, Op, Pc};
+use crate::engine::state::SlotSet;
+use crate::template::tree::Mode;
+
+/// A way has a bit in [`Route::barred_by`].
+const MOST_WAYS: usize = u64::BITS as usize;
+/// This also bounds the depth of the walk's recursion.
+const MOST_STEPS: usize = 400;
+
+/// An instruction, and as many of the return addresses above it as are known, innermost last.
+type Stand = (Pc, Vec<Pc>);
+
+struct Planner<'a> {
+    code: &'a Code,
+    plan: Box<Plan<'a>>,
+    /// Of each of the plan's ways.
+    stands: Vec<Stand>,
+    /// Whether each was last walked with a route that covers all others.
+    walked: FxHashMap<Stand, bool>,
+    /// How often a route has come to something that bars an `OTHERWISE`, but for a known match.
+    alt_ends: usize,
+    steps: usize,
+}
+
+/// `back` is where the innermost call returns to, if that is known.
+#[cold]
+pub(super) fn plan(code: &Code, pc: Pc, back: Option<Pc>) -> Box<Plan<'_>> {
+    let (plan, walked) = (Box::default(), FxHashMap::default());
+    let mut planner = Planner { code, plan, stands: vec![], walked, alt_ends: 0, steps: 0 };
+    planner.walk(pc, Route { calls: back.into_iter().collect(), ..Route::default() });
+    if planner.is_overwhelmed() {
+        let anything = PlannedWay::new(code, pc, None, Route::default());
+        return Box::new(Plan { ways: vec![anything], ..Plan::default() });
+    }
+    planner.plan
+}
+
+impl Route<'_> {
+    /// Stands for any routes within the same calls.
+    fn unknown(self) -> Self {
+        Self { needs_search: true, written: SlotSet::ALL, calls: self.calls, ..Self::default() }
+    }
+
+    /// Whether another route to the same instruction would add nothing.
+    fn covers_all(&self) -> bool {
+        let is_unconditional = self.checks.is_empty() && self.barred_by == 0;
+        self.needs_search && is_unconditional && self.written == SlotSet::ALL
+    }
+}
+
+impl<'a> Planner<'a> {
+    fn is_overwhelmed(&self) -> bool {
+        self.steps > MOST_STEPS || self.plan.ways.len() > MOST_WAYS
+    }
+
+    /// Returns a bit for each way that it found.
+    fn walk(&mut self, mut pc: Pc, mut route: Route<'a>) -> u64 {
+        loop {
+            self.steps += 1;
+            let stand = (pc, route.calls.clone());
+            match self.walked.get(&stand) {
+                _ if self.is_overwhelmed() => return 0,
+                Some(true) => {
+                    self.alt_ends += 1;
+                    return 0;
+                }
+                Some(false) => route = route.unknown(),
+                None => {}
+            }
+            self.walked.insert(stand, route.covers_all());
+            let (op, mut next) = (&self.code.ops[pc], pc + 1);
+            match op {
+                Op::Match(command) if command.mode == Mode::Match => {
+                    return self.arrive(pc, command.is_fixed().then_some(command), route);
+                }
+                Op::Match(check) if self.can_foresee(check, &route) => {
+                    route.checks.push(check);
+                    route.actions.extend(check.targets().next().map(|_| pc));
+                }
+                Op::Set(set) if !set.always_matches => route.needs_search = true,
+                Op::Set(_) | Op::SetLocal(_) | Op::Open(_) | Op::Close => route.actions.push(pc),
+                Op::Jump(to) => next = *to,
+                Op::Nothing => {}
+                Op::EndAlt => self.end_alt(),
+                Op::Alt(alt) => return self.alt(alt, route),
+                Op::Loop(id) => return self.repeat(*id, true, route),
+                Op::EndLoop(id) => return self.repeat(*id, false, route),
+                Op::Call(called) if !self.code.definitions[*called].can_recurse_in_place => {
+                    route.actions.push(pc);
+                    route.calls.push(next);
+                    next = self.code.definitions[*called].start;
+                }
+                Op::Return(definition) => return self.give_back(pc, *definition, route),
+                Op::Skip(expression) if expression.as_ref().is_none_or(|e| e.is_fixed()) => {
+                    let is_sure = !route.needs_search && route.checks.is_empty();
+                    let expression = expression.as_deref();
+                    self.plan.skips.push(PlannedSkip { pc, expression, is_sure });
+                    route.passed_skip = true;
+                }
+                Op::NextPass | Op::End => {
+                    self.plan.finishes = true;
+                    if matches!(op, Op::NextPass) {
+                        self.end_alt();
+                    }
+                    return 0;
+                }
+                _ => return self.arrive(pc, None, route),
+            }
+            route.written.0 |= op.may_write().0;
+            pc = next;
+        }
+    }
+
+    /// Whether the check can be made before the route is taken, and without a run error.
+    fn can_foresee(&mut self, check: &Match, route: &Route<'_>) -> bool {
+        let mut functions = check.targets().flat_map(|target| &target.functions);
+        if functions.any(|function| function.can_fail()) {
+            return false;
+        }
+        let Some(slot) = check.only_variable().filter(|&slot| !route.written.contains(slot)) else {
+            return check.is_fixed();
+        };
+        self.plan.checked.push(slot);
+        true
+    }
+
+    fn end_alt(&mut self) {
+        self.plan.ends_alt = true;
+        self.alt_ends += 1;
+    }
+
+    fn arrive(&mut self, pc: Pc, command: Option<&'a Match>, route: Route<'a>) -> u64 {
+        let stand = (pc, route.calls.clone());
+        let way = PlannedWay::new(self.code, pc, command, route);
+        let index = self.stands.iter().position(|known| *known == stand);
+        match index {
+            Some(index) => self.plan.ways[index] = way,
+            None => {
+                self.plan.ways.push(way);
+                self.stands.push(stand);
+            }
+        }
+        1_u64.checked_shl(index.unwrap_or(self.stands.len() - 1) as u32).unwrap_or(0)
+    }
+
+    fn give_back(&mut self, pc: Pc, definition: usize, mut route: Route<'a>) -> u64 {
+        let definition = &self.code.definitions[definition];
+        route.actions.push(pc);
+        route.written.0 |= definition.locals.0;
+        if let Some(back) = route.calls.pop() {
+            return self.walk(back, route);
+        }
+        route.needs_search |= definition.returns_to.len() > 1;
+        definition.returns_to.iter().fold(0, |found, &back| found | self.walk(back, route.clone()))
+    }
+
+    fn alt(&mut self, alt: &Alt, route: Route<'a>) -> u64 {
+        let ends = self.alt_ends;
+        let mut found =
+            alt.branches.iter().fold(0, |all, branch| all | self.walk(branch.start, route.clone()));
+        if let Some(otherwise) = alt.otherwise {
+            let needs_search = route.needs_search || self.alt_ends > ends;
+            let route = Route { barred_by: route.barred_by | found, needs_search, ..route.clone() };
+            found |= self.walk(otherwise.start, route);
+        }
+        found | alt.empty.map_or(0, |end| self.walk(end, route))
+    }
+
+    fn repeat(&mut self, id: LoopId, is_start: bool, mut route: Route<'a>) -> u64 {
+        let each = &self.code.loops[id];
+        route.needs_search |= each.counts();
+        let may_leave = !is_start || each.min == 0;
+        // A round that consumes nothing comes to the loop's end, which is then walked again.
+        let found = self.walk(each.start + 1, route.clone());
+        found | if may_leave { self.walk(each.end + 1, route) } else { 0 }
+    }
+}
