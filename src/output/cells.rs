@@ -1,6 +1,6 @@
 //! Writes CSV cells: quoting and the formula guard.
 
-use super::escape::{any, below, equal};
+use super::escape::{below, equal, put_plain};
 use super::{Format, counted};
 use crate::error::Diagnostic;
 
@@ -27,26 +27,28 @@ impl Cells {
         self.count
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, value: &str, out: &mut Vec<u8>) {
         if self.count == 0 {
             self.first_is_empty = value.is_empty();
         } else if self.lead.is_ascii() {
             out.push(self.lead);
         } else {
-            out.extend_from_slice(self.delimiter.encode_utf8(&mut [0; 4]).as_bytes());
+            self.put_wide_delimiter(out);
         }
         self.count += 1;
-        let bytes = value.as_bytes();
-        if matches!(bytes, [b'=' | b'+' | b'-' | b'@', ..])
-            || any(bytes, |word| {
-                below(word, b'\r' + 1) | equal(word, b'"') | equal(word, self.lead)
-            })
+        let (bytes, lead) = (value.as_bytes(), self.lead);
+        let special = move |word| below(word, b'\r' + 1) | equal(word, b'"') | equal(word, lead);
+        if matches!(bytes, [b'=' | b'+' | b'-' | b'@', ..]) && is_formula(bytes)
+            || !put_plain(bytes, out, special)
         {
             self.put_with_care(value, out);
-        } else {
-            out.extend_from_slice(bytes);
         }
+    }
+
+    #[cold]
+    fn put_wide_delimiter(&self, out: &mut Vec<u8>) {
+        out.extend_from_slice(self.delimiter.encode_utf8(&mut [0; 4]).as_bytes());
     }
 
     #[inline(never)]
@@ -93,6 +95,7 @@ impl Cells {
     }
 }
 
+#[inline(never)]
 fn is_formula(cell: &[u8]) -> bool {
     match cell {
         [b'=' | b'@' | b'\t' | b'\r', ..] => true,

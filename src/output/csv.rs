@@ -97,7 +97,8 @@ impl<'a> CsvSink<'a> {
             may_move,
         };
         if let Some(source) = &self.source {
-            self.cells.put(source, &mut self.tape.bytes);
+            self.text.push_str(source);
+            self.put_text();
         }
     }
 
@@ -118,26 +119,27 @@ impl<'a> CsvSink<'a> {
         }
     }
 
+    #[inline(never)]
     fn put_text(&mut self) {
         self.cells.put(&self.text, &mut self.tape.bytes);
         self.text.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     fn start_cell(&mut self, name: Name<'_>) -> Result<(), Error> {
         if !self.row.has_cells {
             self.row.has_cells = true;
             self.dropped.texts += self.row.texts;
             self.text.clear();
         }
-        if self.row.varies {
-            self.note_column(name);
-            // Only a row that varies can be long.
-            if self.tape.is_full() && !self.row.may_move {
-                return self.tape.write();
-            }
-        }
-        Ok(())
+        if self.row.varies { self.start_varying_cell(name) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn start_varying_cell(&mut self, name: Name<'_>) -> Result<(), Error> {
+        self.note_column(name);
+        // Only a row that varies can be long.
+        if self.row.may_move { Ok(()) } else { self.tape.write_if_full() }
     }
 
     fn note_column(&mut self, name: Name<'_>) {

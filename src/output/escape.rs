@@ -1,6 +1,7 @@
 //! Keeps text as text in XML, HTML and JSON. All that these functions write is UTF-8.
 //!
-//! Nearly all values need no escape, so each is first tested eight bytes at a time.
+//! Nearly all values are short and need no escape. So each is tested eight bytes at a time, and a
+//! short one is copied with neither a loop nor a call.
 
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 
@@ -16,22 +17,58 @@ pub(super) fn equal(word: u64, byte: u8) -> u64 {
     below(word ^ (ONES * u64::from(byte)), 1)
 }
 
-/// Whether `test`, made of [`below`] and [`equal`], finds a byte. Words may overlap and bytes
-/// repeat, so that short values need no loop.
+/// Adds `bytes` and returns true, unless `test`, made of [`below`] and [`equal`], finds one of them.
 #[inline(always)]
-pub(super) fn any(bytes: &[u8], test: impl Fn(u64) -> u64) -> bool {
-    let found = if let Some(last) = bytes.last_chunk() {
-        let words = bytes.as_chunks().0.iter().map(|word| test(u64::from_ne_bytes(*word)));
-        words.fold(test(u64::from_ne_bytes(*last)), |found, more| found | more)
-    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
-        test(u64::from(u32::from_ne_bytes(*first)) << 32 | u64::from(u32::from_ne_bytes(*last)))
-    } else if let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) {
-        let middle = bytes[bytes.len() / 2];
-        test(u64::from_ne_bytes([middle, last, first, first, first, first, first, first]))
-    } else {
-        0
-    };
-    found & (ONES << 7) != 0
+pub(super) fn put_plain(bytes: &[u8], out: &mut Vec<u8>, test: impl Fn(u64) -> u64) -> bool {
+    let word = |at: usize| test(u64::from_ne_bytes(part(bytes, at)));
+    let half = |at: usize| u64::from(u32::from_ne_bytes(part(bytes, at)));
+    let quarter = |at: usize| u64::from(u16::from_ne_bytes(part(bytes, at)));
+    // Words may overlap, and bytes repeat.
+    match bytes.len() {
+        length @ 8..=16 => put_ends::<8>(bytes, out, word(0) | word(length - 8)),
+        length @ 4..8 => put_ends::<4>(bytes, out, test(half(0) << 32 | half(length - 4))),
+        length @ 17..=32 => {
+            put_ends::<16>(bytes, out, word(0) | word(8) | word(length - 16) | word(length - 8))
+        }
+        length @ 2..4 => {
+            let both = quarter(0) << 16 | quarter(length - 2);
+            put_ends::<2>(bytes, out, test(both << 32 | both))
+        }
+        1 => put_ends::<1>(bytes, out, test(ONES * u64::from(bytes[0]))),
+        0 => true,
+        _ => put_long(bytes, out, test),
+    }
+}
+
+#[inline(always)]
+fn part<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    *bytes[at..].first_chunk().expect("the length was matched")
+}
+
+/// Copies `N` to twice `N` bytes as the first `N` and the last `N`, unless a test has `found` one.
+#[inline(always)]
+fn put_ends<const N: usize>(bytes: &[u8], out: &mut Vec<u8>, found: u64) -> bool {
+    if found & (ONES << 7) != 0 {
+        return false;
+    }
+    let (start, last) = (out.len(), bytes.len() - N);
+    out.extend_from_slice(&[0; 32]);
+    let room = &mut out[start..start + 32];
+    room[..N].copy_from_slice(&part::<N>(bytes, 0));
+    room[last..last + N].copy_from_slice(&part::<N>(bytes, last));
+    out.truncate(start + bytes.len());
+    true
+}
+
+#[inline(never)]
+fn put_long(bytes: &[u8], out: &mut Vec<u8>, test: impl Fn(u64) -> u64) -> bool {
+    let words = bytes.as_chunks().0.iter().map(|word| test(u64::from_ne_bytes(*word)));
+    let last = test(u64::from_ne_bytes(part(bytes, bytes.len() - 8)));
+    let is_plain = words.fold(last, |found, more| found | more) & (ONES << 7) == 0;
+    if is_plain {
+        out.extend_from_slice(bytes);
+    }
+    is_plain
 }
 
 /// Whether XML 1.0 can hold `character`, if only as a reference.
@@ -41,7 +78,7 @@ pub(crate) fn is_xml_char(character: char) -> bool {
 
 /// Adds `text` as the text of an XML or HTML element. The error is the first character that XML
 /// cannot hold; the text before it has been added.
-#[inline]
+#[inline(always)]
 pub(crate) fn xml_text(text: &str, out: &mut Vec<u8>) -> Result<(), char> {
     xml(text, false, out)
 }
@@ -52,20 +89,27 @@ pub(crate) fn xml_attribute(text: &str, out: &mut Vec<u8>) -> Result<(), char> {
     xml(text, true, out)
 }
 
-#[inline]
+#[inline(always)]
 fn xml(text: &str, attribute: bool, out: &mut Vec<u8>) -> Result<(), char> {
     // `<` and `>` differ in one bit, as do `"` and `&`. U+FFFE and U+FFFF start with EF.
     let markup = |word| equal(word | (ONES * 2), b'>') | equal(word | (ONES * 4), b'&');
-    if any(text.as_bytes(), |word| below(word, b' ') | markup(word) | equal(word, 0xEF)) {
-        return xml_escaped(text, attribute, out);
+    let special = |word| below(word, b' ') | markup(word) | equal(word, 0xEF);
+    if put_plain(text.as_bytes(), out, special) {
+        Ok(())
+    } else {
+        xml_escaped(text, attribute, out)
     }
-    out.extend_from_slice(text.as_bytes());
-    Ok(())
 }
 
+#[inline(never)]
 fn xml_escaped(text: &str, attribute: bool, out: &mut Vec<u8>) -> Result<(), char> {
     let mut copied = 0;
-    for (at, character) in text.char_indices() {
+    for (at, byte) in text.bytes().enumerate() {
+        let character = match byte {
+            0xEF => text[at..].chars().next().unwrap_or_default(),
+            ..=b'>' => char::from(byte),
+            _ => continue,
+        };
         let reference = match character {
             '&' => "&amp;",
             '<' => "&lt;",
@@ -100,13 +144,14 @@ pub(crate) fn json_string(text: &str, out: &mut Vec<u8>) {
 /// Adds `text` as a part of a JSON string.
 #[inline]
 pub(crate) fn json_text(text: &str, out: &mut Vec<u8>) {
-    if any(text.as_bytes(), |word| below(word, b' ') | equal(word, b'"') | equal(word, b'\\')) {
+    if !put_plain(text.as_bytes(), out, |word| {
+        below(word, b' ') | equal(word, b'"') | equal(word, b'\\')
+    }) {
         json_escaped(text.as_bytes(), out);
-    } else {
-        out.extend_from_slice(text.as_bytes());
     }
 }
 
+#[inline(never)]
 fn json_escaped(mut rest: &[u8], out: &mut Vec<u8>) {
     while let Some(at) = rest.iter().position(|&byte| matches!(byte, ..b' ' | b'"' | b'\\')) {
         out.extend_from_slice(&rest[..at]);
@@ -132,11 +177,13 @@ fn json_escaped(mut rest: &[u8], out: &mut Vec<u8>) {
 mod tests {
     use super::*;
 
-    /// Each character of interest at each place of texts that take each path through `any`.
+    /// Each character of interest at each place of texts that take each path through `put_plain`.
     fn texts() -> impl Iterator<Item = String> {
         let characters = ('\0'..='\u{A0}').chain(['\u{FEFF}', '\u{FFFD}', '\u{FFFE}', '\u{FFFF}']);
         characters.flat_map(|character| {
-            let places = (0..19).flat_map(|length| (0..=length).map(move |at| (at, length - at)));
+            let places = [0, 1, 2, 3, 6, 7, 15, 16, 31, 32]
+                .into_iter()
+                .flat_map(|length| (0..=length).map(move |at| (at, length - at)));
             places.map(move |(a, b)| format!("{}{character}{}", "a".repeat(a), "b".repeat(b)))
         })
     }
@@ -147,6 +194,14 @@ mod tests {
             let mut out = Vec::new();
             json_string(&text, &mut out);
             assert_eq!(out, serde_json::to_vec(&text).unwrap(), "{text:?}");
+        }
+    }
+
+    #[test]
+    fn xml_refuses_just_the_characters_that_it_cannot_hold() {
+        for character in ('\0'..='\u{100}').chain('\u{FFF0}'..='\u{10001}') {
+            let expected = if is_xml_char(character) { Ok(()) } else { Err(character) };
+            assert_eq!(xml_text(&format!("é{character}"), &mut Vec::new()), expected);
         }
     }
 

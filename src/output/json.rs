@@ -159,16 +159,17 @@ impl<'a> JsonSink<'a> {
     fn take_in_order(&mut self, key: Key) -> Option<SlotId> {
         let cursor = self.top.cursor;
         let slot = self.elements.slots.get(cursor)?;
-        let is_next = slot.key == key && slot.parent == self.top.node && !slot.repeats;
-        (is_next && !key.is_built()).then(|| {
-            self.put_key(cursor);
-            self.top.cursor += 1;
-            cursor
-        })
+        if slot.key != key || slot.parent != self.top.node || slot.repeats || key.is_built() {
+            return None;
+        }
+        self.put_key(cursor);
+        self.top.cursor += 1;
+        Some(cursor)
     }
 
     /// Gets the tape ready for a value of the open object, and returns the slot that gives its
     /// shape. [`Self::after_value`] must follow the value.
+    #[inline(never)]
     fn before_value(&mut self, key: Key, name: &str) -> SlotId {
         let own = self.elements.slot(self.top.node, key, self.top.cursor);
         let slot = if key.is_built() { self.literal_twin(key, name).unwrap_or(own) } else { own };

@@ -62,6 +62,7 @@ pub(crate) trait Sink {
 }
 
 /// What [`Sink::leaf`] stands for.
+#[inline(never)]
 fn open_text_close(
     sink: &mut (impl Sink + ?Sized),
     name: Name<'_>,

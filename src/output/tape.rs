@@ -10,7 +10,7 @@ use std::ops::Range;
 use crate::error::{Diagnostic, Error, ErrorKind};
 
 /// At the end of a record, this much is worth a write.
-const BATCH: usize = 64 << 10;
+const BATCH: usize = 128 << 10;
 /// Inside a record it takes more, so that output which breaks off mostly ends with a whole one.
 const LARGE_RECORD: usize = 1 << 20;
 
@@ -141,15 +141,10 @@ impl<'a> Tape<'a> {
         }
     }
 
-    /// Whether so much has gathered that it should be written even inside a record.
-    #[inline]
-    pub fn is_full(&self) -> bool {
-        self.bytes.len() - self.kept >= LARGE_RECORD
-    }
-
+    /// Writes inside a record, if very much has gathered.
     #[inline]
     pub fn write_if_full(&mut self) -> Result<(), Error> {
-        if self.is_full() { self.write() } else { Ok(()) }
+        if self.bytes.len() - self.kept >= LARGE_RECORD { self.write() } else { Ok(()) }
     }
 
     pub fn flush_if_streaming(&mut self) -> Result<(), Error> {
@@ -231,6 +226,26 @@ impl Snippet {
         } else {
             out.extend_from_slice(&self.whole);
         }
+    }
+
+    /// [`new_line`] and [`Self::write`] in one step.
+    #[inline(always)]
+    pub fn write_on_new_line(&self, level: usize, out: &mut Vec<u8>) {
+        if level >= 16 || self.whole.len() > self.padded.len() {
+            return self.write_far_or_long(level, out);
+        }
+        let (start, indented) = (out.len(), 1 + 2 * level);
+        out.extend_from_slice(&[b' '; 64]);
+        let room = &mut out[start..start + 64];
+        room[0] = b'\n';
+        room[indented..][..self.padded.len()].copy_from_slice(&self.padded);
+        out.truncate(start + indented + self.whole.len());
+    }
+
+    #[cold]
+    fn write_far_or_long(&self, level: usize, out: &mut Vec<u8>) {
+        new_line(level, out);
+        self.write(out);
     }
 }
 

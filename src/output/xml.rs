@@ -6,7 +6,7 @@
 use super::tape::{Snippet, Tape, Track, new_line};
 use super::{Format, Name, Sink, escape};
 use crate::error::{Diagnostic, Error, ErrorKind};
-use crate::template::shape::{Elements, Key, NodeId, SlotId};
+use crate::template::shape::{Elements, Key, NameId, NodeId, SlotId};
 
 pub(super) struct XmlSink<'a> {
     tape: Tape<'a>,
@@ -16,7 +16,7 @@ pub(super) struct XmlSink<'a> {
     /// The innermost open element, and those around it.
     top: Open,
     around: Vec<Open>,
-    /// The names of the open elements in a row.
+    /// The names of the root and of the open elements with built names, in a row.
     names: String,
 }
 
@@ -24,7 +24,8 @@ struct Open {
     node: NodeId,
     /// The slot of what it got last.
     last: SlotId,
-    /// Where its name starts in `names`.
+    /// Its name if that is literal, and else where it starts in `names`.
+    id: Option<NameId>,
     name: usize,
     /// How many more attributes it can get.
     room: usize,
@@ -60,7 +61,7 @@ impl<'a> XmlSink<'a> {
             let holdable = source.replace(|c| !escape::is_xml_char(c), "\u{FFFD}");
             put_attribute(super::FILE_KEY, &holdable, &mut tape).expect("XML can hold the name");
         }
-        let top = Open::new(&elements, Elements::ROOT, 0, !format.compact);
+        let top = Open::new(&elements, Elements::ROOT, None, 0, !format.compact);
         Self { tape, elements, tags, top, around: Vec::new(), names: format.root.clone() }
     }
 
@@ -71,18 +72,23 @@ impl<'a> XmlSink<'a> {
     }
 
     /// Gets ready for a child or text.
-    #[inline]
+    #[inline(always)]
     fn before_content(&mut self, key: Key) {
-        // Once the start tag is finished, only a nested element has use for its slot.
         if self.top.state != State::Started {
-            let slot = self.slot(key);
-            if self.top.room == 0 || !self.elements.slots[slot].attribute_after {
-                self.finish_start_tag();
-            } else if self.top.state == State::Empty {
-                self.top.state = State::Waiting(self.tape.current());
-                let content = self.tape.new_track();
-                self.tape.switch(content);
-            }
+            self.finish_or_put_aside(key);
+        }
+    }
+
+    /// Finishes the start tag, unless an attribute can come after the content `key`.
+    #[inline(never)]
+    fn finish_or_put_aside(&mut self, key: Key) {
+        let slot = (self.top.room > 0).then(|| self.slot(key));
+        if !slot.is_some_and(|slot| self.elements.slots[slot].attribute_after) {
+            self.finish_start_tag();
+        } else if self.top.state == State::Empty {
+            self.top.state = State::Waiting(self.tape.current());
+            let content = self.tape.new_track();
+            self.tape.switch(content);
         }
     }
 
@@ -99,12 +105,27 @@ impl<'a> XmlSink<'a> {
         }
     }
 
-    #[inline]
-    fn before_child(&mut self, name: Name<'_>) {
-        self.before_content(Key::child(name.id));
+    /// Writes the start tag of a child with a literal name.
+    #[inline(always)]
+    fn put_start_tag(&mut self, id: NameId) {
+        self.before_content(Key::Child(id));
+        let (start, out) = (&self.tags[id.0 as usize].0, &mut self.tape.bytes);
+        if self.top.indents {
+            start.write_on_new_line(self.around.len() + 1, out);
+        } else {
+            start.write(out);
+        }
+    }
+
+    #[inline(never)]
+    fn put_built_name(&mut self, name: &str) {
+        self.before_content(Key::BuiltChild);
         if self.top.indents {
             new_line(self.around.len() + 1, &mut self.tape.bytes);
         }
+        self.tape.put(b"<");
+        self.tape.put(name.as_bytes());
+        self.names.push_str(name);
     }
 
     #[inline]
@@ -116,9 +137,14 @@ impl<'a> XmlSink<'a> {
         if self.top.state == State::Empty {
             self.tape.put(b"/>");
         } else {
-            self.finish_start_tag();
+            if self.top.state != State::Started {
+                self.finish_start_tag();
+            }
             if self.top.indents {
                 new_line(self.around.len(), &mut self.tape.bytes);
+            }
+            if let Some(id) = self.top.id {
+                return self.tags[id.0 as usize].1.write(&mut self.tape.bytes);
             }
             self.tape.put(b"</");
             self.tape.put(&self.names.as_bytes()[self.top.name..]);
@@ -129,23 +155,35 @@ impl<'a> XmlSink<'a> {
 }
 
 impl Open {
-    fn new(elements: &Elements, id: NodeId, name: usize, indents: bool) -> Self {
-        let node = &elements.nodes[id];
-        let (last, room) = (node.slots.start, node.attributes);
-        Self { node: id, last, name, room, indents: indents && !node.has_text, state: State::Empty }
+    #[inline]
+    fn new(
+        elements: &Elements,
+        node: NodeId,
+        id: Option<NameId>,
+        name: usize,
+        indents: bool,
+    ) -> Self {
+        let shape = &elements.nodes[node];
+        let (last, room, indents) =
+            (shape.slots.start, shape.attributes, indents && !shape.has_text);
+        Self { node, last, id, name, room, indents, state: State::Empty }
     }
 }
 
 impl Sink for XmlSink<'_> {
     fn open(&mut self, name: Name<'_>) -> Result<(), Error> {
-        self.before_child(name);
-        self.tape.put(b"<");
-        self.tape.put(name.text.as_bytes());
+        let start = self.names.len();
+        if let Some(id) = name.id {
+            self.put_start_tag(id);
+            // Attributes may come before the `>`.
+            self.tape.bytes.pop();
+        } else {
+            self.put_built_name(name.text);
+        }
         let slot = self.slot(Key::child(name.id));
         let node = self.elements.child(slot);
-        let child = Open::new(&self.elements, node, self.names.len(), self.top.indents);
+        let child = Open::new(&self.elements, node, name.id, start, self.top.indents);
         self.around.push(std::mem::replace(&mut self.top, child));
-        self.names.push_str(name.text);
         Ok(())
     }
 
@@ -181,11 +219,9 @@ impl Sink for XmlSink<'_> {
         let Some(id) = name.id.filter(|_| !value.is_empty()) else {
             return super::open_text_close(self, name, value);
         };
-        self.before_child(name);
-        let (start, end) = &self.tags[id.0 as usize];
-        start.write(&mut self.tape.bytes);
+        self.put_start_tag(id);
         escape::xml_text(value, &mut self.tape.bytes).map_err(unholdable)?;
-        end.write(&mut self.tape.bytes);
+        self.tags[id.0 as usize].1.write(&mut self.tape.bytes);
         self.after_child()
     }
 

@@ -115,6 +115,19 @@ fn every_format_starts_to_write_long_before_the_input_ends() {
 }
 
 #[test]
+fn long_names_and_deep_levels_are_indented_like_others() {
+    for name in ["n".repeat(30), "n".repeat(31)] {
+        let template =
+            format!("{}ML «/{name}»\n{}", "BLOCK b\n".repeat(15), "ENDBLOCK\n".repeat(15));
+        let (xml, _) = written(&format!("ML «/{name}»\n{template}"), "1\n2\n", Format::xml());
+        for (level, value) in [(1, 1), (16, 2)] {
+            let line = format!("\n{}<{name}>{value}</{name}>\n", "  ".repeat(level));
+            assert!(xml.contains(&line), "{xml}");
+        }
+    }
+}
+
+#[test]
 fn a_failing_writer_is_an_error_in_every_format() {
     let template = Template::new(TEAMS).unwrap();
     for format in all_formats("player") {

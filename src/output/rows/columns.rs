@@ -35,6 +35,7 @@ pub(crate) struct Column {
 pub(super) struct Plan {
     pub node: NodeId,
     /// For each slot of the node.
+    pub keys: Vec<Key>,
     pub actions: Vec<Action>,
     /// For each slot of an owner, whether one with a column can come after it.
     pub field_after: Vec<bool>,
@@ -156,7 +157,9 @@ impl<'a> Planner<'a> {
     }
 
     fn new_plan(&mut self, node: NodeId, group: Option<usize>) -> usize {
-        self.plans.push(Plan { node, actions: vec![], field_after: vec![], room: 0, group });
+        let slots = &self.elements.slots[self.elements.nodes[node].slots.clone()];
+        let keys = slots.iter().map(|slot| slot.key).collect();
+        self.plans.push(Plan { node, keys, actions: vec![], field_after: vec![], room: 0, group });
         self.plans.len() - 1
     }
 

@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 
 use super::{Name, Sink};
 use crate::error::{Diagnostic, Error};
-use crate::template::shape::{Key, SlotId};
+use crate::template::shape::Key;
 use columns::Action;
 pub(crate) use columns::{Column, Columns};
 pub(crate) use values::Cell;
@@ -53,7 +53,8 @@ pub(crate) struct RowSink<'a, W> {
 
 struct Open {
     plan: usize,
-    last: SlotId,
+    /// The index in its plan that is likely to be used next.
+    next: usize,
     /// The number of its owner's entry, which may be its own.
     entry: usize,
     is_owner: bool,
@@ -83,7 +84,7 @@ impl<'a, W: RowWriter> RowSink<'a, W> {
             writer,
             warning,
             source: Values::default(),
-            top: Open { plan: 0, last: 0, entry: 0, is_owner: true, room: layout.plans[0].room },
+            top: Open { plan: 0, next: 0, entry: 0, is_owner: true, room: layout.plans[0].room },
             around: Vec::new(),
             string: None,
             dropping: 0,
@@ -110,13 +111,22 @@ impl<'a, W: RowWriter> RowSink<'a, W> {
     }
 
     /// The index of a slot in the open element's plan, and its action.
-    #[inline]
+    #[inline(always)]
     fn action(&mut self, key: Key) -> (usize, Action) {
-        let (plan, elements) = (&self.layout.plans[self.top.plan], &self.layout.elements);
-        self.top.last = elements.slot(plan.node, key, self.top.last);
-        let index = self.top.last - elements.nodes[plan.node].slots.start;
-        self.top.room -= usize::from(plan.actions[index].is_field() && self.top.room > 0);
-        (index, plan.actions[index])
+        let plan = &self.layout.plans[self.top.plan];
+        let is_next = plan.keys.get(self.top.next) == Some(&key);
+        let index = if is_next { self.top.next } else { self.find(key) };
+        let action = plan.actions[index];
+        self.top.next = index + 1;
+        self.top.room -= usize::from(action.is_field() && self.top.room > 0);
+        (index, action)
+    }
+
+    #[inline(never)]
+    fn find(&self, key: Key) -> usize {
+        let (node, elements) = (self.layout.plans[self.top.plan].node, &self.layout.elements);
+        let first = elements.nodes[node].slots.start;
+        elements.slot(node, key, first + self.top.next.saturating_sub(1)) - first
     }
 
     fn enter(&mut self, index: usize, action: Action) -> Result<(), Error> {
@@ -139,9 +149,8 @@ impl<'a, W: RowWriter> RowSink<'a, W> {
     }
 
     fn push(&mut self, index: usize, entry: usize, is_owner: bool) {
-        let plan = &self.layout.plans[index];
-        let last = self.layout.elements.nodes[plan.node].slots.start;
-        let open = Open { plan: index, last, entry, is_owner, room: plan.room };
+        let open =
+            Open { plan: index, next: 0, entry, is_owner, room: self.layout.plans[index].room };
         self.around.push(std::mem::replace(&mut self.top, open));
     }
 
@@ -180,14 +189,15 @@ impl<'a, W: RowWriter> RowSink<'a, W> {
 
     fn write_row(&mut self, own: &Values) -> Result<(), Error> {
         let mut columns = self.layout.columns.iter().enumerate();
-        let mut write = |values: Option<&Values>, width: usize| {
-            for (cell, (index, column)) in Values::cells(values, width).zip(&mut columns) {
-                self.writer.cell(index, column, cell);
+        let ancestors = self.ancestors.iter().map(|open| open.last());
+        if self.layout.has_source {
+            write_cells(&mut self.writer, &mut columns, Some(&self.source), 1);
+        }
+        for (values, &width) in ancestors.chain([Some(own)]).zip(&self.layout.widths) {
+            if width > 0 {
+                write_cells(&mut self.writer, &mut columns, values, width);
             }
-        };
-        write(Some(&self.source), usize::from(self.layout.has_source));
-        let groups = self.ancestors.iter().map(|open| open.last()).chain([Some(own)]);
-        groups.zip(&self.layout.widths).for_each(|(values, &width)| write(values, width));
+        }
         self.writer.end_row()
     }
 
@@ -203,6 +213,17 @@ impl<'a, W: RowWriter> RowSink<'a, W> {
             self.queue.push_back(Entry { event, values, settled: true });
         }
         self.settle()
+    }
+}
+
+fn write_cells<'a>(
+    writer: &mut impl RowWriter,
+    columns: impl Iterator<Item = (usize, &'a Column)>,
+    values: Option<&Values>,
+    width: usize,
+) {
+    for (cell, (index, column)) in Values::cells(values, width).zip(columns) {
+        writer.cell(index, column, cell);
     }
 }
 

@@ -22,12 +22,13 @@ impl<'a> CsvRows<'a> {
 impl RowWriter for CsvRows<'_> {
     #[inline]
     fn cell(&mut self, _index: usize, _column: &Column, cell: Cell<'_>) {
-        if cell.items().len() <= 1 {
-            return self.cells.put(cell.value().unwrap_or(""), &mut self.tape.bytes);
+        let mut text = cell.value().unwrap_or("");
+        if cell.items().len() > 1 {
+            self.joined.clear();
+            self.joined.extend(cell.items().flat_map(|item| ["\n", item]).skip(1));
+            text = &self.joined;
         }
-        self.joined.clear();
-        self.joined.extend(cell.items().flat_map(|item| ["\n", item]).skip(1));
-        self.cells.put(&self.joined, &mut self.tape.bytes);
+        self.cells.put(text, &mut self.tape.bytes);
     }
 
     fn end_row(&mut self) -> Result<(), Error> {
