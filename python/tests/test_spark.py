@@ -86,6 +86,8 @@ def test_a_directory_gives_what_the_command_gives(spark, folder, teams, teams_fi
     flags = ["--jsonl", "--with-filename", *(["--rows", rows] if rows else [])]
     expected = by_file(map(json.loads, command(teams_file, folder, *flags).splitlines()))
     teams_file.unlink()
+    for passed_over in (".hidden", "_SUCCESS"):
+        (folder / passed_over).write_text("no team")
     frame = jmatch.spark.read(spark, folder, teams, rows=rows)
     assert frame.schema == jmatch.spark.schema(teams, rows=rows)
     assert frame.rdd.getNumPartitions() > 1
@@ -93,7 +95,8 @@ def test_a_directory_gives_what_the_command_gives(spark, folder, teams, teams_fi
 
 
 def test_whole_files_from_a_glob(spark, folder, teams, teams_file, command):
-    frame = jmatch.spark.read(spark, f"{folder}/[01].txt", teams, whole=True)
+    (folder / "e.txt").touch()
+    frame = jmatch.spark.read(spark, f"{folder}/[01e].txt", teams, whole=True)
     assert collected(frame) == {
         name: [json.loads(command(teams_file, folder / name, "--json"))]
         for name in ("0.txt", "1.txt")
