@@ -281,7 +281,7 @@ impl<'a> Run<'a> {
                                 .place(Role::Template, self.machine.code.sites[pc].at);
                             Error::new(
                                 ErrorKind::NoMatch,
-                                Diagnostic::error("unreadable", message)
+                                Diagnostic::error("format", message)
                                     .at(place.clone())
                                     .at(command),
                             )
