@@ -1,38 +1,41 @@
-//! Gets structured data out of computer-generated text.
-#![allow(dead_code, unused_variables)]
-
-mod error;
-
-mod limits;
-
-mod options;
-
-mod input;
-
-mod pattern;
-
-mod functions;
-
-mod template;
-
-mod output;
-
-mod engine;
+//! Gets structured data out of computer-generated text, with templates that look like the text.
+//!
+//! Compile a [`Template`] once, and run it on any number of inputs. What does not fit, or fits in
+//! two ways, is an [`Error`] that explains itself.
+//!
+//! ```
+//! use jmatch::{Format, Template};
+//!
+//! let template = Template::new("LOOP\nBLOCK disk\nML «/name» «/used»%\nENDBLOCK\nENDLOOP")?;
+//! let document = template.parse("sda 71%\nsdb 12%\n")?;
+//! assert_eq!(document.render(&Format::csv())?, "sda,71\nsdb,12\n");
+//! # Ok::<(), jmatch::Error>(())
+//! ```
+//!
+//! The modules [`gelatin`] and [`jertl`] run those languages.
+#![cfg_attr(
+    not(feature = "command"),
+    allow(dead_code, reason = "some parts serve only the command")
+)]
 
 mod api;
-
-pub mod gelatin;
-
-pub mod jertl;
-
 #[cfg(feature = "command")]
 mod author;
-
-mod report;
-
 #[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod command;
+mod engine;
+mod error;
+mod functions;
+pub mod gelatin;
+mod input;
+pub mod jertl;
+mod limits;
+mod options;
+mod output;
+mod pattern;
+mod report;
+mod template;
 
 #[doc(hidden)]
 pub use api::bindings;

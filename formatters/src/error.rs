@@ -25,7 +25,7 @@ pub enum Error {
         /// The place in the original file.
         at: Position,
     },
-    /// An error of a formatter that holds all its input. For each of its places in turn, it has the
+    /// An error with lines to show. For each of its first places in turn, it has the
     /// line as the formatter read it, and the bytes of that line to point at.
     Quoting(Box<Error>, Vec<(String, std::ops::Range<usize>)>),
     /// A source from outside this crate failed. Formatters pass this on untouched.

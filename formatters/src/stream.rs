@@ -69,6 +69,26 @@ impl<'a> Window<'a> {
     pub fn take_warnings(&mut self, into: &mut Vec<Warning>) {
         self.source.take_warnings(into);
     }
+
+    /// Adds to an error the lines of its places, as far as they are still at hand.
+    #[cold]
+    fn quote(&self, error: Error) -> Error {
+        let Error::Unreadable { at, related, .. } = &error else { return error };
+        let places = std::iter::once(*at).chain(related.as_ref().map(|related| related.0));
+        let lines = places.map_while(|at| self.line_at(at)).collect();
+        Error::Quoting(Box::new(error), lines)
+    }
+
+    fn line_at(&self, at: Position) -> Option<(String, std::ops::Range<usize>)> {
+        let (mut cursor, mut start) = (Cursor::default(), 0);
+        let line = self.chunk.text.split_terminator('\n').find(|line| {
+            let from = cursor.position_at(&self.chunk, start);
+            start += line.len() + 1;
+            from == Position { column: 1, ..at }
+        })?;
+        let offset = line.char_indices().nth(at.column as usize - 1).map_or(line.len(), |c| c.0);
+        Some((line.to_owned(), offset..offset))
+    }
 }
 
 /// Whether a call of [`Format::step`] got anywhere.
@@ -113,7 +133,8 @@ impl<'a, F: Format + 'a> Stream<'a, F> {
     fn run(&mut self, into: &mut Chunk) -> Result<(), Error> {
         let start = into.text.len();
         while into.text.len() - start < BATCH || !into.text.ends_with('\n') {
-            if self.format.step(&mut self.input, into)? == Progress::Starved {
+            let progress = self.format.step(&mut self.input, into);
+            if progress.map_err(|error| self.input.quote(error))? == Progress::Starved {
                 if self.input.ended || into.text.len() > start {
                     break;
                 }

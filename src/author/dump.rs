@@ -112,7 +112,7 @@ impl Sample {
 
 /// Adds the template text that matches just `text`.
 pub(crate) fn write_text(text: &str, out: &mut String) {
-    write_literal(text, ("«", "»"), out);
+    write_literal(text, &["«", "»"], out);
 }
 
 /// A template with one `ML` for each line. Samples that differ are the branches of an `ALT`.

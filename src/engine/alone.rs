@@ -110,9 +110,9 @@ impl<'a> Machine<'a> {
         reading: &mut Reading<'a>,
     ) -> Result<bool, Stop> {
         self.tick()?;
-        let (pos, mut winner, mut winner_bit) = (reading.pos, None, 0);
+        let (pos, mut winner) = (reading.pos, None);
         for (index, way) in plan.ways.iter().enumerate() {
-            let is_barred = way.route.barred_by & winner_bit != 0;
+            let is_barred = winner.is_some_and(|(index, _)| way.route.barred_by.contains(&index));
             if is_barred
                 || !way.admits(bytes)
                 || !self.passes_checks(way, pos, &reading.state.variables)?
@@ -125,11 +125,11 @@ impl<'a> Machine<'a> {
             if winner.is_some() || way.route.needs_search || length == 0 || is_refused {
                 return Ok(false);
             }
-            (winner, winner_bit) = (Some((way, length)), 1 << index);
+            winner = Some((index, length));
             std::mem::swap(&mut self.evaluator.found, &mut self.spare_found);
         }
         match winner {
-            Some((way, length)) => self.take(way, length, reading).map(|()| true),
+            Some((index, length)) => self.take(&plan.ways[index], length, reading).map(|()| true),
             None => self.skip_by_plan(plan, plans, reading),
         }
     }

@@ -281,9 +281,7 @@ impl<'a> Run<'a> {
                                 .place(Role::Template, self.machine.code.sites[pc].at);
                             Error::new(
                                 ErrorKind::NoMatch,
-                                Diagnostic::error("format", message)
-                                    .at(place.clone())
-                                    .at(command),
+                                Diagnostic::error("format", message).at(place.clone()).at(command),
                             )
                         })?;
                     provenance = self.own_provenance();

@@ -30,8 +30,7 @@ impl<'a> Tags<'a> {
                 Kind::SetLocal { variable, value: self.built(value) }
             }
             Simple::DumpLine => {
-                let markers = self.line.markers;
-                let markers = (markers.start().to_owned(), markers.end().to_owned());
+                let markers = self.line.markers.strings.clone();
                 self.bare(word, rest, Kind::DumpLine { markers })
             }
             Simple::Call => {

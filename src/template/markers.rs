@@ -8,7 +8,7 @@ use crate::limits::Limit;
 
 /// The start and end marker, then the two strings that quote them, if there are any.
 pub(super) struct Markers {
-    strings: Vec<String>,
+    pub strings: Vec<String>,
     first_bytes: [bool; 256],
 }
 
@@ -253,8 +253,10 @@ impl Span {
 }
 
 /// Adds to `out` the template text that matches just `text`: markers and control characters as tags.
-pub(crate) fn write_literal(text: &str, markers: (&str, &str), out: &mut String) {
-    let (start, end) = markers;
+/// `strings` are those of `$SPECIALTAGS`.
+pub(crate) fn write_literal(text: &str, strings: &[impl AsRef<str>], out: &mut String) {
+    let markers @ (start, end) = (strings[0].as_ref(), strings[1].as_ref());
+    let is_quote = |text: &str| strings[2..].iter().any(|quote| text.starts_with(quote.as_ref()));
     let mut plain = 0;
     let mut offset = 0;
     while let Some(character) = text[offset..].chars().next() {
@@ -262,7 +264,8 @@ pub(crate) fn write_literal(text: &str, markers: (&str, &str), out: &mut String)
             .into_iter()
             .filter(|(marker, _)| text[offset..].starts_with(marker))
             .max_by_key(|(marker, _)| marker.len());
-        if marker.is_none() && !crate::report::acts_on_terminal(character) && character != '\t' {
+        let is_control = crate::report::acts_on_terminal(character) || character == '\t';
+        if marker.is_none() && !is_control && !is_quote(&text[offset..]) {
             offset += character.len_utf8();
             continue;
         }

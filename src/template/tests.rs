@@ -129,10 +129,10 @@ proptest! {
     #[test]
     fn a_written_literal_reads_back(
         text in "[<>«»\\[\\]{}a \t\r\n\x0c\x1b\u{85}]{1,12}",
-        markers in prop::sample::select(vec![("«", "»"), ("<<", ">>"), ("[", "]"), ("<{", "}>"), ("{", "{}")]),
+        markers in prop::sample::select(vec!["«/»", "<</>>", "[/]", "<{/}>", "{/{}", "{/}/<</a>"]),
     ) {
-        let mut template = format!("$SPECIALTAGS /{}/{}/\nML ", markers.0, markers.1);
-        write_literal(&text, markers, &mut template);
+        let mut template = format!("$SPECIALTAGS /{markers}/\nML ");
+        write_literal(&text, &markers.split('/').collect::<Vec<_>>(), &mut template);
         let tree = read(&template).unwrap();
         let Kind::Match(Match { subject: Subject::Line(line), .. }) = &tree.body[0].kind else {
             panic!("not an `ML`");

@@ -71,9 +71,9 @@ pub(crate) enum Kind {
         variable: Built,
         value: Built,
     },
-    /// With the start and end marker that hold at this line.
+    /// With the strings of `$SPECIALTAGS` that hold at this line.
     DumpLine {
-        markers: (String, String),
+        markers: Vec<String>,
     },
     Block {
         name: Built,

@@ -93,7 +93,7 @@ impl Compiler<'_> {
             Kind::SetLocal { variable, value } => {
                 Op::SetLocal(Box::new((self.variable(variable, at), self.text(value))))
             }
-            Kind::DumpLine { markers } => Op::DumpLine(Box::new(markers.clone())),
+            Kind::DumpLine { markers } => Op::DumpLine(markers.clone()),
             Kind::Call(definition) => {
                 let back = self.next() + 1;
                 self.code.definitions[*definition].returns_to.push(back);

@@ -63,7 +63,7 @@ pub(crate) enum Op {
     Match(Box<Match>),
     Set(Box<Set>),
     SetLocal(Box<(Variable, Text)>),
-    DumpLine(Box<(String, String)>),
+    DumpLine(Vec<String>),
     Open(Name),
     Close,
     Jump(Pc),

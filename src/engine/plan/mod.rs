@@ -75,8 +75,8 @@ pub(super) struct Route<'a> {
     pub checks: Vec<&'a Match>,
     /// The instructions that have an effect, in order.
     pub actions: Vec<Pc>,
-    /// A bit for each of the plan's ways that bars an `OTHERWISE` on this route.
-    pub barred_by: u64,
+    /// The indices of the plan's ways that bar an `OTHERWISE` on this route.
+    pub barred_by: Vec<usize>,
     pub passed_skip: bool,
     /// The route depends on more than the input, or there are several.
     pub needs_search: bool,

@@ -7,10 +7,11 @@ use crate::engine::code::{Alt, Code, LoopId, Match, Op, Pc};
 use crate::engine::state::SlotSet;
 use crate::template::tree::Mode;
 
-/// A way has a bit in [`Route::barred_by`].
-const MOST_WAYS: usize = u64::BITS as usize;
-/// This also bounds the depth of the walk's recursion.
+/// A walk that needs more steps than this, and [`STEPS_PER_WAY`] for each way, is given up.
 const MOST_STEPS: usize = 400;
+const STEPS_PER_WAY: usize = 8;
+/// With the steps, this bounds the depth of the walk's recursion.
+const MOST_WAYS: usize = 256;
 
 /// An instruction, and as many of the return addresses above it as are known, innermost last.
 type Stand = (Pc, Vec<Pc>);
@@ -20,20 +21,32 @@ struct Planner<'a> {
     plan: Box<Plan<'a>>,
     /// Of each of the plan's ways.
     stands: Vec<Stand>,
-    /// Whether each was last walked with a route that covers all others.
+    /// The index of the way that each route has come to.
+    arrivals: Vec<usize>,
+    /// Whether each stand was last walked with a route that covers all others.
     walked: FxHashMap<Stand, bool>,
     /// How often a route has come to something that bars an `OTHERWISE`, but for a known match.
     alt_ends: usize,
     steps: usize,
+    is_given_up: bool,
 }
 
 /// `back` is where the innermost call returns to, if that is known.
 #[cold]
 pub(super) fn plan(code: &Code, pc: Pc, back: Option<Pc>) -> Box<Plan<'_>> {
     let (plan, walked) = (Box::default(), FxHashMap::default());
-    let mut planner = Planner { code, plan, stands: vec![], walked, alt_ends: 0, steps: 0 };
+    let mut planner = Planner {
+        code,
+        plan,
+        stands: vec![],
+        arrivals: vec![],
+        walked,
+        alt_ends: 0,
+        steps: 0,
+        is_given_up: false,
+    };
     planner.walk(pc, Route { calls: back.into_iter().collect(), ..Route::default() });
-    if planner.is_overwhelmed() {
+    if planner.is_given_up {
         let anything = PlannedWay::new(code, pc, None, Route::default());
         return Box::new(Plan { ways: vec![anything], ..Plan::default() });
     }
@@ -48,26 +61,27 @@ impl Route<'_> {
 
     /// Whether another route to the same instruction would add nothing.
     fn covers_all(&self) -> bool {
-        let is_unconditional = self.checks.is_empty() && self.barred_by == 0;
+        let is_unconditional = self.checks.is_empty() && self.barred_by.is_empty();
         self.needs_search && is_unconditional && self.written == SlotSet::ALL
     }
 }
 
 impl<'a> Planner<'a> {
     fn is_overwhelmed(&self) -> bool {
-        self.steps > MOST_STEPS || self.plan.ways.len() > MOST_WAYS
+        let ways = self.plan.ways.len();
+        ways > MOST_WAYS || self.steps > MOST_STEPS + STEPS_PER_WAY * ways
     }
 
-    /// Returns a bit for each way that it found.
-    fn walk(&mut self, mut pc: Pc, mut route: Route<'a>) -> u64 {
+    fn walk(&mut self, mut pc: Pc, mut route: Route<'a>) {
         loop {
             self.steps += 1;
+            self.is_given_up |= self.is_overwhelmed();
             let stand = (pc, route.calls.clone());
             match self.walked.get(&stand) {
-                _ if self.is_overwhelmed() => return 0,
+                _ if self.is_given_up => return,
                 Some(true) => {
                     self.alt_ends += 1;
-                    return 0;
+                    return;
                 }
                 Some(false) => route = route.unknown(),
                 None => {}
@@ -107,7 +121,7 @@ impl<'a> Planner<'a> {
                     if matches!(op, Op::NextPass) {
                         self.end_alt();
                     }
-                    return 0;
+                    return;
                 }
                 _ => return self.arrive(pc, None, route),
             }
@@ -134,7 +148,7 @@ impl<'a> Planner<'a> {
         self.alt_ends += 1;
     }
 
-    fn arrive(&mut self, pc: Pc, command: Option<&'a Match>, route: Route<'a>) -> u64 {
+    fn arrive(&mut self, pc: Pc, command: Option<&'a Match>, route: Route<'a>) {
         let stand = (pc, route.calls.clone());
         let way = PlannedWay::new(self.code, pc, command, route);
         let index = self.stands.iter().position(|known| *known == stand);
@@ -145,10 +159,10 @@ impl<'a> Planner<'a> {
                 self.stands.push(stand);
             }
         }
-        1_u64.checked_shl(index.unwrap_or(self.stands.len() - 1) as u32).unwrap_or(0)
+        self.arrivals.push(index.unwrap_or(self.stands.len() - 1));
     }
 
-    fn give_back(&mut self, pc: Pc, definition: usize, mut route: Route<'a>) -> u64 {
+    fn give_back(&mut self, pc: Pc, definition: usize, mut route: Route<'a>) {
         let definition = &self.code.definitions[definition];
         route.actions.push(pc);
         route.written.0 |= definition.locals.0;
@@ -156,27 +170,30 @@ impl<'a> Planner<'a> {
             return self.walk(back, route);
         }
         route.needs_search |= definition.returns_to.len() > 1;
-        definition.returns_to.iter().fold(0, |found, &back| found | self.walk(back, route.clone()))
+        definition.returns_to.iter().for_each(|&back| self.walk(back, route.clone()));
     }
 
-    fn alt(&mut self, alt: &Alt, route: Route<'a>) -> u64 {
-        let ends = self.alt_ends;
-        let mut found =
-            alt.branches.iter().fold(0, |all, branch| all | self.walk(branch.start, route.clone()));
+    fn alt(&mut self, alt: &Alt, route: Route<'a>) {
+        let (ends, arrivals) = (self.alt_ends, self.arrivals.len());
+        alt.branches.iter().for_each(|branch| self.walk(branch.start, route.clone()));
         if let Some(otherwise) = alt.otherwise {
-            let needs_search = route.needs_search || self.alt_ends > ends;
-            let route = Route { barred_by: route.barred_by | found, needs_search, ..route.clone() };
-            found |= self.walk(otherwise.start, route);
+            let mut route = route.clone();
+            route.needs_search |= self.alt_ends > ends;
+            route.barred_by.extend(&self.arrivals[arrivals..]);
+            self.walk(otherwise.start, route);
         }
-        found | alt.empty.map_or(0, |end| self.walk(end, route))
+        if let Some(end) = alt.empty {
+            self.walk(end, route);
+        }
     }
 
-    fn repeat(&mut self, id: LoopId, is_start: bool, mut route: Route<'a>) -> u64 {
+    fn repeat(&mut self, id: LoopId, is_start: bool, mut route: Route<'a>) {
         let each = &self.code.loops[id];
         route.needs_search |= each.counts();
-        let may_leave = !is_start || each.min == 0;
         // A round that consumes nothing comes to the loop's end, which is then walked again.
-        let found = self.walk(each.start + 1, route.clone());
-        found | if may_leave { self.walk(each.end + 1, route) } else { 0 }
+        self.walk(each.start + 1, route.clone());
+        if !is_start || each.min == 0 {
+            self.walk(each.end + 1, route);
+        }
     }
 }

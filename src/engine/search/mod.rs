@@ -320,7 +320,7 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    fn dump_line(&mut self, markers: &(String, String), way: &mut Way) -> Result<(), Stop> {
+    fn dump_line(&mut self, markers: &[String], way: &mut Way) -> Result<(), Stop> {
         let pos = self.search.pos;
         if pos == self.tape.end() {
             self.search.miss(way, way.state.pc);
@@ -330,7 +330,7 @@ impl<'a> Machine<'a> {
         if !self.search.has_skipped || way.passed_skip {
             self.debug(|| {
                 let mut command = if line.is_empty() { "ML" } else { "ML " }.to_owned();
-                crate::template::write_literal(line, (&markers.0, &markers.1), &mut command);
+                crate::template::write_literal(line, markers, &mut command);
                 command
             });
         }
