@@ -11,6 +11,7 @@ use super::log::Entry;
 use super::record::Recorder;
 use super::tape::Tape;
 use crate::error::{Diagnostic, Error, ErrorKind, Place, Role};
+use crate::output::escape::is_xml_char;
 use crate::output::{self, Sink};
 use crate::template::tree::Span;
 
@@ -190,6 +191,14 @@ impl<'a> Emitter<'a> {
         if error.kind() != ErrorKind::Run {
             return Err(error);
         }
+        // A value can have many lines, and just one of its characters is at fault.
+        let character = |range: &std::ops::Range<usize>| {
+            let (at, character) =
+                tape.text(range.clone()).char_indices().find(|(_, c)| !is_xml_char(*c))?;
+            Some(range.start + at..range.start + at + character.len_utf8())
+        };
+        let is_character = error.main_mut().code == "xml-character";
+        let marked = marked.as_ref().filter(|_| is_character).and_then(character).or(marked);
         let places = &mut error.main_mut().places;
         places.insert(0, self.place(marked, tape));
         places.extend(at.map(|at| self.program.tree.place(Role::Template, at)));

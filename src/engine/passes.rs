@@ -83,7 +83,10 @@ impl<'a> Run<'a> {
             }
             let mut reading = match self.machine.meet()? {
                 Verdict::One(reading) => reading,
-                Verdict::NoCandidate => return Err(self.machine.no_candidate()?),
+                Verdict::NoCandidate => {
+                    self.machine.send_last()?;
+                    return Err(self.machine.no_candidate()?);
+                }
                 Verdict::Ambiguous(history, rival) => {
                     return Err(self.machine.ambiguity(&history, &rival));
                 }

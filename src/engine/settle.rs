@@ -6,6 +6,7 @@ use super::evaluate::Stop;
 use super::log::{self, Entry, Log};
 use super::machine::Machine;
 use super::search::{Purpose, Way};
+use super::state::State;
 use crate::error::Error;
 
 impl<'a> Machine<'a> {
@@ -60,7 +61,22 @@ impl<'a> Machine<'a> {
         if reading.history.rival.is_some() || self.unsettled.1 > 0 {
             return Ok(());
         }
-        let (mut way, pos) = (Way::new(reading.state.clone()), reading.pos);
+        self.send_certain(reading.state.clone(), reading.pos)
+    }
+
+    /// Does the same for the last reading of a run that has failed, so that what a stream got does
+    /// not depend on where the input paused.
+    pub fn send_last(&mut self) -> Result<(), Error> {
+        let [reading] = self.batch.as_slice() else { return Ok(()) };
+        if reading.history.rival.is_some() || self.settled_to != reading.pos || self.is_tracing() {
+            return Ok(());
+        }
+        self.send_certain(reading.state.clone(), reading.pos)?;
+        self.emitter.idle()
+    }
+
+    fn send_certain(&mut self, state: State, pos: usize) -> Result<(), Error> {
+        let mut way = Way::new(state);
         self.search.start(Purpose::Foresight, pos);
         for _ in 0..self.code.ops.len() {
             let pc = way.state.pc;

@@ -173,14 +173,31 @@ impl<'a> CsvSink<'a> {
         Ok(())
     }
 
+    /// How many rows have the slot's cell too far left.
+    fn shifted_rows(&self, slot: SlotId) -> u64 {
+        let (own, parent) = (&self.columns[slot], self.elements.slots[slot].parent);
+        let first = self.elements.nodes[parent].slots.start;
+        // It never got further right than a cell that can stand before it, so it took that one's place.
+        let shares_column = |&other: &SlotId| {
+            self.columns[other].rows > 0 && self.columns[other].rightmost == own.rightmost
+        };
+        let others: Vec<SlotId> =
+            (first..slot).filter(|_| own.rows > 0).filter(shares_column).collect();
+        let is_displaced = !others.is_empty() && {
+            let precedes = self.elements.followed_by(parent, |later| later == slot);
+            others.iter().any(|other| precedes[other - first])
+        };
+        own.rows - if is_displaced { 0 } else { own.rows_at_rightmost }
+    }
+
     fn shift_warning(&self) -> Option<Diagnostic> {
-        let shifted = self.columns.iter().map(|column| column.rows - column.rows_at_rightmost);
+        let shifted = (0..self.columns.len()).map(|slot| self.shifted_rows(slot));
         let (count, slot) =
             shifted.zip(&self.elements.slots).rev().max_by_key(|(count, _)| *count)?;
         (count > 0).then(|| {
             let (rows, name) = (counted(count, "row"), &slot.label);
             let message = format!(
-                "a missing optional cell shifted the `--csv` columns of {rows}: `{name}` is not always in the same column"
+                "a missing optional cell shifted the `--csv` columns of {rows}: `{name}` is not always in a column of its own"
             );
             let hint = format!(
                 "`--rows {}` gives each field a column of its own; or put a BLOCK around the optional part",

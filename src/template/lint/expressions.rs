@@ -74,17 +74,19 @@ fn lazy_before_optional(items: &[Item], open_ended: bool, warnings: &mut Warning
             lazy_before_optional(inner, false, warnings);
         }
         let rest = &items[index + 1..];
-        if lazy(item).is_some()
-            && let Some(optional) = rest.first().filter(|next| is_optional(next))
+        let is_bare = lazy(item).is_some_and(|tag| tag.target.is_none() && tag.regex.is_none());
+        let is_never_tried = lazy(item).is_some()
             && rest
                 .iter()
                 .find(|item| !is_optional(item))
-                .map_or(open_ended, |next| lazy(next).is_some() || takes_any_text(next))
+                .map_or(open_ended, |next| lazy(next).is_some() || takes_any_text(next));
+        if let Some(optional) =
+            rest.first().filter(|next| is_optional(next) && (is_bare || is_never_tried))
         {
             let both = Span { end: optional.at.end, ..item.at };
             warnings
                 .add("lazy-before-optional", both, "this optional part is never searched for")
-                .label("the first tag stays empty, because the second may be left out")
+                .label("the first tag stops once the rest fits, and the second may be left out")
                 .cure("move the first tag inside, as in `«?«»text»`, or give it a regex");
         }
     }

@@ -44,6 +44,7 @@ fn each_mistake_gets_its_warning() {
         ("MATCH id=«/id»", "lazy-last-tag 1"),
         ("MATCHTEXT given a«?,«/b»»", "lazy-last-tag 1"),
         ("ML «»«?id=«/id:[0-9]+»»«»", "lazy-before-optional 1"),
+        ("ML «»«?id=«/id:[0-9]+»»", "lazy-before-optional 1"),
         ("MATCH «/a»«?,»", "lazy-before-optional 1"),
         ("ML Total ", "trailing-blanks 1"),
         ("OPT ML «/a»\t", "trailing-blanks 1"),
@@ -78,7 +79,7 @@ fn what_is_correct_gets_none() {
         "ML «k»;SET ««=k»» 1;ML «=any»",
         "MATCH «/a»,;MATCH «/b:.*»;MATCH «/c#3»;ML «/d»",
         "ML «/name»«? («/note»)»",
-        "ML «»«?-»«/n:[0-9]+»",
+        "ML «/name»«?-»«/n:[0-9]+»",
         r"ML ;LOOP  ;ML a«\20»;ENDLOOP ;SET «v» ;DW a ;# b ",
     ] {
         assert_eq!(of(template), "", "{template}");
