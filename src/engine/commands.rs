@@ -351,6 +351,10 @@ impl<'a> Machine<'a> {
         );
         let hint = "let the template consume some input before it calls itself".to_owned();
         let fault = Fault::new("endless-call", message, Some(hint), self.code.sites[call].at);
+        // No reading makes the call if this is only a look at a new round.
+        if !self.search.is_real() {
+            return Stop::Fault(fault.into());
+        }
         Stop::Fatal(
             fault.into_error(&self.program.tree, self.tape.place(self.search.pos..self.search.pos)),
         )

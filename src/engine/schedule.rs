@@ -27,6 +27,8 @@ impl<'a> Machine<'a> {
     pub fn advance(&mut self) -> Result<Pause, Error> {
         loop {
             let is_ambiguous = match self.waiting.as_slice() {
+                // The error of a call that could never end goes before any ambiguity.
+                _ if self.code.may_call_endlessly => false,
                 [] => false,
                 [one] => one.history.rival.is_some(),
                 _ => true,

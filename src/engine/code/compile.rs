@@ -22,6 +22,7 @@ impl Code {
         let mut code = Self::default();
         code.slots.insert("separator".into(), SEPARATOR);
         for can_recurse_in_place in consumption.recursion_in_place(tree) {
+            code.may_call_endlessly |= can_recurse_in_place;
             code.definitions.push(Definition { can_recurse_in_place, ..Definition::default() });
         }
         let mut compiler = Compiler { code, shape, consumption, within: None, plain };

@@ -17,7 +17,7 @@ pub(super) struct Effect {
 
 pub(super) fn of(code: &Code) -> Vec<SlotSet> {
     // The check for a call that could never end compares all variables.
-    if code.definitions.iter().any(|definition| definition.can_recurse_in_place) {
+    if code.may_call_endlessly {
         return vec![SlotSet::ALL; code.ops.len()];
     }
     let mut effects: Vec<Effect> = code.ops.iter().map(effect).collect();

@@ -34,6 +34,8 @@ pub(crate) struct Code {
     pub slots: FxHashMap<String, Slot>,
     pub has_attributes: bool,
     pub has_skip: bool,
+    /// Whether any of `definitions` can recurse in place.
+    pub may_call_endlessly: bool,
     live: OnceLock<Vec<SlotSet>>,
 }
 
