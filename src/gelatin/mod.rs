@@ -1,4 +1,4 @@
-//! Runs the grammars of [Gelatin](https://pypi.org/project/Gelatin/), and writes its XML, JSON and YAML.
+//! Runs the grammars of Gelatin, and writes its XML, JSON and YAML.
 //!
 //! ```
 //! use jmatch::gelatin::{Format, Grammar};

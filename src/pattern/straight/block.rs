@@ -64,11 +64,10 @@ impl<'a> Blocks<'a> {
 
     /// A block that holds the position `at`, and where in the block that is.
     #[inline(always)]
-    #[allow(unsafe_code)]
     fn around(self, at: usize) -> (&'a Block, usize) {
         let start = at.min(self.bytes.len() - WIDTH);
-        // SAFETY: both constructors make `bytes` at least a block long, so a whole block follows `start`.
-        (unsafe { &*self.bytes.as_ptr().add(start).cast::<Block>() }, at - start)
+        let block = self.bytes[start..].first_chunk().expect("`bytes` is at least a block long");
+        (block, at - start)
     }
 }
 
