@@ -2,7 +2,7 @@
 //! or logged then. Anything else is left to a search, before the reading has been touched.
 
 use super::code::Op;
-use super::evaluate::{Stop, without_blanks};
+use super::evaluate::Stop;
 use super::log::Entry;
 use super::machine::{Machine, Reading};
 use super::plan::{Plan, PlannedWay, Plans, first_input_bytes};
@@ -67,36 +67,14 @@ impl<'a> Machine<'a> {
                 return Ok(Some((plan, bytes)));
             };
             let line = &rest[..tape.line_end(pos) - pos];
-            let length = match direct.pattern.run(line, cache) {
-                Ok(Some(length)) => length + usize::from(direct.takes_lf),
-                _ => 0,
-            };
-            if length == 0 || reading.skipped > 0 && !way.route.passed_skip {
+            let is_refused = reading.skipped > 0 && !way.route.passed_skip;
+            let Some(fit) =
+                direct.fit((line, pos), tape, &mut self.scan, cache).filter(|_| !is_refused)
+            else {
                 return Ok(Some((plan, bytes)));
-            }
-            for block in &direct.blocks {
-                match *block {
-                    Some((pc, name)) => emitter.open(pc, name, tape)?,
-                    None => emitter.close(tape)?,
-                }
-            }
-            emitter.last_taken = Some(pos);
-            for &(target, element) in &direct.targets {
-                let Some(range) = cache.slot(target.slot) else { continue };
-                if let Some(name) = element {
-                    emitter.leaf(target, name, &line[range.clone()], pos + range.start, tape)?;
-                } else {
-                    let range = if target.has_width { without_blanks(line, range) } else { range };
-                    emitter.put(
-                        target,
-                        None,
-                        &line[range.clone()],
-                        Some(pos + range.start),
-                        tape,
-                    )?;
-                }
-            }
-            (reading.state.pc, reading.pos, reading.skipped) = (way.pc + 1, pos + length, 0);
+            };
+            direct.write((&fit, pos), cache, emitter, tape)?;
+            (reading.state.pc, reading.pos, reading.skipped) = (way.pc + 1, fit.end, 0);
         }
         Ok(None)
     }

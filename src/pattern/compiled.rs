@@ -9,7 +9,7 @@ use super::straight::{Outcome, Straight};
 use super::{Cache, Undecided};
 
 /// The work after which an automaton is likely to be worth building.
-const FIRST_TRY: Budget = Budget { steps: 20_000, per_byte: 32, frames: 1 << 18 };
+const FIRST_TRY: Budget = Budget { steps: 20_000, per_byte: 8, frames: 1 << 18 };
 
 pub(super) struct Compiled {
     pub expression: Expression,
@@ -65,7 +65,7 @@ impl Compiled {
         let first_try = match self.automaton.get() {
             _ if plain => None,
             None => Some(FIRST_TRY),
-            Some(Some(_)) => Some(Budget { steps: 200, per_byte: 8, ..FIRST_TRY }),
+            Some(Some(_)) => Some(Budget { steps: 200, ..FIRST_TRY }),
             Some(None) => None,
         };
         if first_try.is_some()

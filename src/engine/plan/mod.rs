@@ -2,19 +2,19 @@
 //! way to each. A plan lists every match that a search could reach, and perhaps more. So where
 //! none fits the search would find nothing, and where just one fits it could find no rival.
 
+mod direct;
 mod planner;
 
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::code::{Code, Compiled, Destination, Match, Name, Op, Pc, Subject, Target};
-use super::emitter::literal;
+use super::code::{Code, Match, Pc, Subject};
 use super::evaluate::Stop;
 use super::machine::Machine;
 use super::state::{Frame, Slot, SlotSet, Variables};
-use crate::output;
 use crate::pattern::Pattern;
 use crate::template::tree::Mode;
+use direct::Direct;
 
 #[derive(Clone)]
 pub(super) struct Plans<'a> {
@@ -51,16 +51,6 @@ pub(super) struct PlannedWay<'a> {
     pub direct: Option<Direct<'a>>,
 }
 
-/// A way that only opens and closes blocks, and whose match only writes parts of one line.
-pub(super) struct Direct<'a> {
-    pub pattern: &'a Pattern,
-    pub takes_lf: bool,
-    /// Each `BLOCK` with its name, and `None` for each `ENDBLOCK`.
-    pub blocks: Vec<Option<(Pc, output::Name<'a>)>>,
-    /// With its name, if it is an element that gets just what was matched.
-    pub targets: Vec<(&'a Target, Option<output::Name<'a>>)>,
-}
-
 pub(super) struct PlannedSkip<'a> {
     pub pc: Pc,
     pub expression: Option<&'a Match>,
@@ -94,6 +84,14 @@ impl<'a> Plans<'a> {
     /// `call` is the innermost unfinished one, if that is known.
     #[inline]
     pub fn from(&self, pc: Pc, call: Option<&Frame>) -> &Plan<'a> {
+        match (self.made[pc].get(), call) {
+            (Some(plan), None) => plan,
+            _ => self.find_or_make(pc, call),
+        }
+    }
+
+    #[inline(never)]
+    fn find_or_make(&self, pc: Pc, call: Option<&Frame>) -> &Plan<'a> {
         let Some(call) = call else {
             return self.made[pc].get_or_init(|| planner::plan(self.code, pc, None));
         };
@@ -115,40 +113,6 @@ impl Plan<'_> {
     }
 }
 
-impl<'a> Direct<'a> {
-    fn new(
-        code: &'a Code,
-        command: &'a Match,
-        compiled: &'a Compiled,
-        route: &Route<'a>,
-    ) -> Option<Self> {
-        if route.needs_search
-            || !route.checks.is_empty()
-            || compiled.multi_line
-            || !compiled.widths.is_empty()
-        {
-            return None;
-        }
-        let block = |&pc: &Pc| match &code.ops[pc] {
-            Op::Open(name @ Name::Literal(..)) => Some(Some((pc, literal(name)))),
-            Op::Close => Some(None),
-            _ => None,
-        };
-        let target = |target: &'a Target| match &target.destination {
-            _ if !target.functions.is_empty() => None,
-            Destination::Variable(_) | Destination::Append(_) => None,
-            Destination::Element(name) if !target.has_width => Some((target, Some(literal(name)))),
-            _ => Some((target, None)),
-        };
-        Some(Self {
-            pattern: &compiled.pattern,
-            takes_lf: matches!(command.subject, Subject::Line),
-            blocks: route.actions.iter().map(block).collect::<Option<_>>()?,
-            targets: command.targets().map(target).collect::<Option<_>>()?,
-        })
-    }
-}
-
 impl<'a> PlannedWay<'a> {
     fn new(code: &'a Code, pc: Pc, command: Option<&'a Match>, mut route: Route<'a>) -> Self {
         route.needs_search |= command.is_none_or(|command| matches!(command.subject, Subject::Any));
@@ -156,9 +120,7 @@ impl<'a> PlannedWay<'a> {
         let on_line =
             command.filter(|c| matches!(c.subject, Subject::Start | Subject::Line | Subject::Any));
         let compiled = on_line.and_then(|command| command.expression.as_ref()?.fixed.as_ref());
-        let direct = command
-            .zip(compiled)
-            .and_then(|(command, compiled)| Direct::new(code, command, compiled, &route));
+        let direct = command.and_then(|command| Direct::new(code, command, &route));
         Self {
             pc,
             command,

@@ -39,6 +39,7 @@ const LINES: &[&str] = &[
     "MATCHXML",
     "MATCHXMLTEXT e«,»«/e»",
     "ML </e>",
+    "MATCHXMLTEXT e«,»«/n#1»«@k»",
 ];
 
 const OTHERS: &[&str] = &[
