@@ -91,7 +91,7 @@ impl<'a> Tape<'a> {
         if let Some(last) = self.chunk.text.as_bytes()[old..].iter().rposition(|b| !is_spare(b)) {
             self.spare_from = self.base + old + last + 1;
             if matches!(self.provenance.formatter, Some(Formatter::Csv(_)))
-                && self.chunk.text.ends_with("\n-\n")
+                && (self.chunk.text.ends_with("\n-\n") || self.chunk.text == "-\n")
             {
                 self.spare_from -= 1;
             }

@@ -74,6 +74,7 @@ pub(super) struct Route<'a> {
     written: SlotSet,
     /// The return addresses that are known, innermost last.
     calls: Vec<Pc>,
+    forks: usize,
 }
 
 impl<'a> Plans<'a> {

@@ -10,8 +10,9 @@ use crate::template::tree::Mode;
 /// A walk that needs more steps than this, and [`STEPS_PER_WAY`] for each way, is given up.
 const MOST_STEPS: usize = 400;
 const STEPS_PER_WAY: usize = 8;
-/// With the steps, this bounds the depth of the walk's recursion.
 const MOST_WAYS: usize = 256;
+/// The walk recurses at each fork.
+const MOST_FORKS: usize = 300;
 
 /// An instruction, and as many of the return addresses above it as are known, innermost last.
 type Stand = (Pc, Vec<Pc>);
@@ -56,7 +57,8 @@ pub(super) fn plan(code: &Code, pc: Pc, back: Option<Pc>) -> Box<Plan<'_>> {
 impl Route<'_> {
     /// Stands for any routes within the same calls.
     fn unknown(self) -> Self {
-        Self { needs_search: true, written: SlotSet::ALL, calls: self.calls, ..Self::default() }
+        let Self { calls, forks, .. } = self;
+        Self { needs_search: true, written: SlotSet::ALL, calls, forks, ..Self::default() }
     }
 
     /// Whether another route to the same instruction would add nothing.
@@ -73,9 +75,10 @@ impl<'a> Planner<'a> {
     }
 
     fn walk(&mut self, mut pc: Pc, mut route: Route<'a>) {
+        route.forks += 1;
         loop {
             self.steps += 1;
-            self.is_given_up |= self.is_overwhelmed();
+            self.is_given_up |= self.is_overwhelmed() || route.forks > MOST_FORKS;
             let stand = (pc, route.calls.clone());
             match self.walked.get(&stand) {
                 _ if self.is_given_up => return,
