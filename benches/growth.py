@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from harness.bench import Bench, Command, megabytes
-from harness.checks import same_bytes
+from harness.checks import same_bytes, start_of
 from harness.measure import Tool, race
 from harness.tables import print_table, ratio
 
@@ -59,6 +59,7 @@ CASES = [
         "two open loops in a row",
         r"REPEATED ML «/a:\d+» / REPEATED ML «/b:\d+»",
         1_000_000,
+        numbers,
         numbers,
         exit_code=AMBIGUOUS,
     ),
@@ -123,7 +124,8 @@ def at_size(bench: Bench, case: Case, n: int, label: str) -> tuple[Tool, float]:
     source = bench.write(f"{label}.txt", case.source(n))
     expected = bench.write(f"{label}.csv", case.csv(n))
     command: Command = [bench.jmatch, template, source, "--csv", *case.flags]
-    tool = Tool(f"{case.name}, {label}", command, same_bytes(expected), case.exit_code)
+    check = start_of if case.exit_code in (NO_FIT, AMBIGUOUS) else same_bytes
+    tool = Tool(f"{case.name}, {label}", command, check(expected), case.exit_code)
     return tool, megabytes(source)
 
 

@@ -26,6 +26,16 @@ def same_bytes(expected: Path) -> Check:
     return check
 
 
+def start_of(expected: Path) -> Check:
+    """For a run that fails, and may have streamed some of its output by then."""
+
+    def check(output: Path) -> str | None:
+        is_start = expected.read_bytes().startswith(output.read_bytes())
+        return None if is_start else "it is not the start of the expected output"
+
+    return check
+
+
 def same_rows(expected_csv: Path, read: Callable[[Path], Rows]) -> Check:
     """The records that `read` finds must have the values of the CSV's rows."""
     return lambda output: first_difference(read(output), csv_rows(expected_csv), "record")

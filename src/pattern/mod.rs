@@ -42,7 +42,10 @@ const UNSET: usize = usize::MAX;
 const STEPS_PER_BYTE: usize = 100;
 
 /// The work that may go into making a message more exact.
-const FOR_MESSAGES: Budget = Budget { steps: 200_000, per_byte: 32, frames: 1 << 20 };
+const FOR_MESSAGES: Budget = Budget { steps: 1_000_000, per_byte: 4, frames: 1 << 20 };
+
+/// The work that may go into showing that more input would change nothing.
+const FOR_STREAMING: Budget = Budget { steps: 200_000, per_byte: 32, frames: 1 << 20 };
 
 /// One piece of an expression. Capturing parts get a slot each, numbered from left to right.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -244,7 +247,7 @@ impl Pattern {
     /// True only if `run` gives the same on `window`, which ends in an LF, as on any longer window
     /// that starts with it. Takes time in proportion to what `run` looks at, not to the window.
     pub fn is_decided_by(&self, window: &str, cache: &mut Cache) -> bool {
-        let mut search = Search::new(&self.compiled().program, window, 0, FOR_MESSAGES, cache);
+        let mut search = Search::new(&self.compiled().program, window, 0, FOR_STREAMING, cache);
         search.first().is_ok() && !search.hit_end
     }
 
