@@ -6,6 +6,7 @@ use crate::html::{Html, Lines, Xhtml};
 use crate::pages::Pages;
 use crate::space::{CleanSpace, Trim};
 use crate::stream::Stream;
+use crate::tag_lines::joined;
 use crate::terminal::Terminal;
 use crate::xml::Xml;
 use crate::{Limits, Source};
@@ -19,6 +20,7 @@ pub enum Formatter {
     Csv(Dialect),
     Xml { keep_space: bool },
     Html,
+    VisibleHtml,
     Jtidy { clean_space: bool },
     Terminal,
     Gel,
@@ -41,6 +43,7 @@ impl Formatter {
         ("xml", Self::Xml { keep_space: false }),
         ("xml+space", Self::Xml { keep_space: true }),
         ("html", Self::Html),
+        ("html+visible", Self::VisibleHtml),
         ("jtidy", Self::Jtidy { clean_space: false }),
         ("jtidy+cleanspace", Self::Jtidy { clean_space: true }),
         ("terminal", Self::Terminal),
@@ -49,6 +52,7 @@ impl Formatter {
         ("cells+csv", Self::Cells(CellsOptions::CSV)),
         ("cells+html", Self::Cells(CellsOptions::HTML)),
         ("cells+sheets", Self::Cells(CellsOptions::SHEETS)),
+        ("cells+tables", Self::Cells(CellsOptions::TABLES)),
         ("pages", Self::Pages { has_carriage_control: false }),
         ("pages+asa", Self::Pages { has_carriage_control: true }),
     ];
@@ -81,12 +85,20 @@ impl Formatter {
 
     /// Whether CSS selectors stand for the start tags that it writes.
     pub fn has_selectors(self) -> bool {
-        self == Self::Html
+        matches!(self, Self::Html | Self::VisibleHtml)
     }
 
-    /// Whether text goes on in a new line at a tag of this name.
-    pub fn is_block_tag(self, name: &str) -> bool {
-        self == Self::Html && crate::is_block_tag(name)
+    /// Whether an element's text depends on its tags, and not just on its lines of text.
+    pub fn reads_tags_for_text(self) -> bool {
+        self == Self::VisibleHtml
+    }
+
+    /// The text of the element that has these `lines`.
+    pub fn text_of_element(self, lines: &str) -> String {
+        match self {
+            Self::VisibleHtml => crate::shown::of_element(lines),
+            _ => joined(lines, |name| self == Self::Html && crate::is_block_tag(name)),
+        }
     }
 
     /// The lines that this formatter makes of `input`.
@@ -97,6 +109,9 @@ impl Formatter {
             Self::Csv(dialect) => Stream::boxed(input, Csv::new(dialect)),
             Self::Xml { keep_space } => Stream::boxed(input, Xml::new(keep_space, limits)),
             Self::Html => Stream::boxed(input, Html::new(Lines::default(), limits)),
+            Self::VisibleHtml => {
+                Stream::boxed(input, Html::new(Lines::with_controls_as_words(), limits))
+            }
             Self::Jtidy { clean_space } => {
                 Stream::boxed(input, Html::new(Xhtml::new(clean_space), limits))
             }

@@ -12,6 +12,7 @@ mod html;
 mod pages;
 mod references;
 mod search;
+mod shown;
 mod source;
 mod space;
 mod stream;

@@ -154,6 +154,7 @@ impl Functions {
         functions.add("subtract", Kind::Sum { subtracts: true });
         functions.add("addentities", Kind::Text(text::add_entities));
         functions.add("decodeentities", Kind::Text(text::decode_entities));
+        functions.add("unixtime", Kind::Text(text::unix_time));
         functions.add("js", Kind::Js);
         functions.add("lowercase", Kind::Text(text::lowercase));
         functions.add("quote", Kind::Text(|text| jmatch_regex::quote(text).into()));

@@ -44,3 +44,9 @@ pub(super) fn lowercase(text: &str) -> Cow<'_, str> {
 pub(super) fn decode_entities(text: &str) -> Cow<'_, str> {
     if text.contains('&') { jmatch_formatters::decode_entities(text).into() } else { text.into() }
 }
+
+/// `2026-03-02T08:14:00+00:00` for that many seconds since 1970. Any other text stays as it is.
+pub(crate) fn unix_time(text: &str) -> Cow<'_, str> {
+    let moment = text.parse().ok().and_then(|seconds| jiff::Timestamp::from_second(seconds).ok());
+    moment.map_or(text.into(), |moment| moment.to_string().replace('Z', "+00:00").into())
+}

@@ -9,7 +9,7 @@ use crate::common::{Scratch, assert_no_faults, project_path};
 
 type Outcome<T = ()> = Result<T, String>;
 
-const SUITES: [&str; 8] = [
+const SUITES: [&str; 9] = [
     "jmt",
     "jmt-rules",
     "jmt-files",
@@ -17,6 +17,7 @@ const SUITES: [&str; 8] = [
     "jmt-messages",
     "jmt-rows",
     "jmt-faults",
+    "jmt-bundled",
     "jmt-reports",
 ];
 

@@ -118,8 +118,13 @@ fn a_title_or_empty_rows_change_nothing_or_the_message_names_the_place() {
         }
         forms
     };
-    // In XML a tag in another case is another tag.
-    let percent_read = |form: &str| if form == "upper-case tags" { 0 } else { 50 };
+    let percent_read = |form: &str| match form {
+        // In XML a tag in another case is another tag.
+        "upper-case tags" => 0,
+        // Logs and the like have no place for one.
+        "a title" => 40,
+        _ => 50,
+    };
     compare(forms, |error| error.place().is_some(), percent_read);
 }
 

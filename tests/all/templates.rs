@@ -2,7 +2,8 @@
 //! `tests/cases/templates/NAME.txt`.
 //!
 //! A case is a line `=== TITLE`, its input, a line `--- ARGUMENTS` and the expected stdout. A title
-//! that begins with `samples/` names the input instead. `--- refused` expects that nothing fits.
+//! that begins with `samples/` names the input instead. `--- refused` expects that nothing fits,
+//! and `--- refused ARGUMENTS: WORDS` that the message has these words.
 
 use std::fs;
 
@@ -10,6 +11,10 @@ use crate::common::{Run, Scratch, assert_no_faults, entries, project_path};
 
 /// These read any web page, and so the samples of other templates too.
 const FOR_ANY_PAGE: [&str; 2] = ["html-links", "html-tables"];
+
+/// To these an empty file is one without records.
+const MAY_BE_EMPTY: [&str; 6] =
+    ["access-log", "call-list", "css-rules", "ini", "java-log", "syslog"];
 
 fn names() -> Vec<String> {
     let files = entries(&project_path("templates")).into_iter().filter(|path| path.is_file());
@@ -37,8 +42,11 @@ fn check_case(name: &str, title: &str, body: &str) -> Result<(), String> {
         true => fs::read_to_string(project_path(title)).unwrap(),
         false => body[..start].to_owned(),
     };
-    if arguments == "refused" {
-        return run(name, "", input).check_exit(1);
+    if let Some(rest) = arguments.strip_prefix("refused") {
+        let (arguments, words) = rest.split_once(": ").unwrap_or_default();
+        let done = run(name, arguments, input);
+        done.check_exit(1)?;
+        return if done.stderr.contains(words) { Ok(()) } else { Err(done.stderr) };
     }
     let done = run(name, &format!("{arguments} --deny-warnings"), input);
     done.check_exit(0)?;
@@ -91,17 +99,24 @@ fn the_rows_of_the_documented_record_are_the_documented_fields() {
 }
 
 #[test]
-fn a_file_of_another_kind_does_not_fit() {
+fn a_file_of_another_kind_is_refused_in_words() {
     let mut inputs: Vec<_> = names().iter().map(|name| sample(name)).collect();
     inputs.push(("an empty file".into(), String::new()));
     inputs.push(("prose".into(), "Nothing here was written by a program.\n".into()));
     let mut faults = Vec::new();
     for name in names() {
         for (file, text) in inputs.iter().filter(|input| !input.0.starts_with(&name)) {
-            if !(FOR_ANY_PAGE.contains(&&*name) && file.contains(".htm")) {
-                let fault = run(&name, "", text).check_exit(1).err();
-                faults.extend(fault.map(|fault| format!("@{name} on {file}: {fault}")));
-            }
+            let done = run(&name, "", text);
+            let is_in_words =
+                ["error[fail]", "error[format]"].iter().any(|start| done.stderr.starts_with(start));
+            let is_right = match &**file {
+                "an empty file" if MAY_BE_EMPTY.contains(&&*name) => done.code == 0,
+                _ if FOR_ANY_PAGE.contains(&&*name) && file.contains(".htm") => true,
+                _ => done.code == 1 && is_in_words,
+            };
+            faults.extend(
+                (!is_right).then(|| format!("@{name} on {file}: {} {}", done.code, done.stderr)),
+            );
         }
     }
     assert_no_faults(&faults);
@@ -137,8 +152,11 @@ fn each_is_listed_and_has_no_warning() {
         let summary = text.lines().next().unwrap().strip_prefix("# ").unwrap();
         assert!(list.lines().any(|line| line.contains(&name) && line.ends_with(summary)), "{name}");
         assert!(manual.contains(&format!("`{template}`")), "docs/templates.md lacks {template}");
-        let checked = scratch.jmatch(&["--check", "--no-js", "--no-include", &template]);
-        assert_eq!((checked.code, &*checked.stderr), (0, ""), "{template}");
+        for symbol in ["PLAIN", "TYPED", "ROWS"] {
+            let checked =
+                scratch.jmatch(&["--check", "--no-js", "--no-include", "-D", symbol, &template]);
+            assert_eq!((checked.code, &*checked.stderr), (0, ""), "{template} -D {symbol}");
+        }
     }
 }
 

@@ -57,7 +57,7 @@ impl<'a> Cells<'a> {
             Kind::Html => {
                 let tags =
                     Stream::boxed(source, Html::new(Lines::with_controls_as_words(), limits));
-                Stream::boxed(tags, Screen::new(limits))
+                Stream::boxed(tags, Screen::new(options.numbers_tables, limits))
             }
         };
     }

@@ -10,14 +10,21 @@ pub struct CellsOptions {
     pub(super) kind: Option<Kind>,
     pub(super) dialect: Dialect,
     pub(super) names_sheets: bool,
+    pub(super) numbers_tables: bool,
 }
 
 impl CellsOptions {
-    pub(crate) const PLAIN: Self =
-        Self { kind: None, dialect: Dialect::PLAIN.for_cells(), names_sheets: false };
+    pub(crate) const PLAIN: Self = Self {
+        kind: None,
+        dialect: Dialect::PLAIN.for_cells(),
+        names_sheets: false,
+        numbers_tables: false,
+    };
     pub(crate) const CSV: Self = Self { kind: Some(Kind::Csv), ..Self::PLAIN };
     pub(crate) const HTML: Self = Self { kind: Some(Kind::Html), ..Self::PLAIN };
     pub(crate) const SHEETS: Self = Self { names_sheets: true, ..Self::PLAIN };
+
+    pub(crate) const TABLES: Self = Self { numbers_tables: true, ..Self::HTML };
 
     /// What `options`, such as `csv+tab`, stand for, or what is wrong with them.
     pub(crate) fn from_options(options: &str) -> Result<Self, String> {
@@ -27,6 +34,9 @@ impl CellsOptions {
                 ("csv", Some(Kind::Html)) | ("html", Some(Kind::Csv)) => {
                     return Err("`cells` takes one kind: `+csv` or `+html`".into());
                 }
+                ("tables", Some(Kind::Csv)) => return Err("`+tables` is for HTML".into()),
+                ("tables", _) => Self { numbers_tables: true, kind: Some(Kind::Html), ..all },
+                ("html", _) if all.numbers_tables => continue,
                 ("csv", _) => Self { kind: Some(Kind::Csv), ..all },
                 ("html", _) => Self { kind: Some(Kind::Html), ..all },
                 ("sheets", _) => Self { names_sheets: true, ..all },

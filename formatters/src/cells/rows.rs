@@ -20,6 +20,8 @@ pub(super) struct Rows {
     /// How many of them have been given.
     given: usize,
     widths: Vec<usize>,
+    /// For each table, the number that its lines begin with, if they do.
+    numbers: Vec<Option<usize>>,
     /// Of the row that is being written: where it starts in `held` and in the input, and its last
     /// column that has text.
     row: (usize, Position),
@@ -40,12 +42,13 @@ struct Line {
 
 impl Rows {
     pub fn new(limits: Limits) -> Self {
-        let (held, lines, widths) = Default::default();
+        let (held, lines, widths, numbers) = Default::default();
         Self {
             held,
             lines,
             given: 0,
             widths,
+            numbers,
             row: (0, Position::START),
             last_column: None,
             limits,
@@ -67,7 +70,12 @@ impl Rows {
 
     pub fn begin_table(&mut self) -> TableId {
         self.widths.push(0);
+        self.numbers.push(None);
         self.widths.len() - 1
+    }
+
+    pub fn number(&mut self, table: TableId, number: Option<usize>) {
+        self.numbers[table] = number;
     }
 
     pub fn widen(&mut self, table: TableId, width: usize) {
@@ -121,11 +129,16 @@ impl Rows {
         self.spend(size_of::<Line>() / 2)
     }
 
-    /// A row of one cell, outside any table.
-    pub fn text_line(&mut self, text: &str, at: Position) -> Result<(), Error> {
+    /// A row with text in just its first cell.
+    pub fn text_line(
+        &mut self,
+        text: &str,
+        table: Option<TableId>,
+        at: Position,
+    ) -> Result<(), Error> {
         self.begin_row(at);
         self.cell(0, text, None)?;
-        self.end_row(None)
+        self.end_row(table)
     }
 
     pub fn empty_line(&mut self, at: Position) {
@@ -154,6 +167,9 @@ impl Rows {
             self.spend(padding)?;
             check(Limit::Line, text.len() + padding, self.limits.line, at)?;
             into.mark(at);
+            if let Some(number) = row.and_then(|(table, _)| self.numbers[table]) {
+                into.text.push_str(&format!("{number}|"));
+            }
             if !text.is_empty() {
                 into.copy(&self.held, text.clone(), self.held.position_at(text.start));
             }
@@ -165,6 +181,7 @@ impl Rows {
             self.held.discard(self.held.text.len());
             self.lines.clear();
             self.widths.clear();
+            self.numbers.clear();
             self.given = 0;
         }
         Ok(into.text.len() > start)

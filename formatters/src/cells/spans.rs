@@ -29,6 +29,10 @@ impl Grid {
         Self { table: rows.begin_table(), counts_empty_cells, above: VecDeque::new() }
     }
 
+    pub fn table(&self) -> TableId {
+        self.table
+    }
+
     pub fn has_spans(&self) -> bool {
         !self.above.is_empty()
     }

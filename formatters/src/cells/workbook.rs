@@ -191,7 +191,7 @@ impl Workbook {
         self.end_sheet()?;
         self.sheets.push(name.clone());
         self.table = Some(self.rows.begin_table());
-        if self.names_sheets { self.rows.text_line(&name, self.at(0)) } else { Ok(()) }
+        if self.names_sheets { self.rows.text_line(&name, None, self.at(0)) } else { Ok(()) }
     }
 
     fn end_sheet(&mut self) -> Result<(), Error> {

@@ -33,6 +33,7 @@ impl XmlSheets {
             if self.names_sheets {
                 self.rows.text_line(
                     attribute(sheet, "Name").unwrap_or_default(),
+                    None,
                     place(sheet.range().start),
                 )?;
             }

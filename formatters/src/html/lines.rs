@@ -22,7 +22,7 @@ enum Text {
 }
 
 impl Lines {
-    /// For `cells`, which turns images and form controls into text.
+    /// For `cells` and `html+visible`, which turn images and form controls into text.
     pub fn with_controls_as_words() -> Self {
         Self { shows_controls: true, ..Self::default() }
     }

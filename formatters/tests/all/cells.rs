@@ -116,3 +116,15 @@ fn pages_keeps_underscores_that_overprint_nothing() {
         ],
     );
 }
+
+#[test]
+fn with_tables_each_row_begins_with_the_number_of_its_table() {
+    check(
+        "cells+tables",
+        &[
+            ("<p>a<table><caption>c<tr><td>1<td>2</table><p>b<table><td>3</table>", "1|1|2\n2|3\n"),
+            ("<table hidden><td>1</table><table><td>2</table>", "2|2\n"),
+            ("<table><tr><td>a<td>b<tr><td>c<table><td>in</table></table>", "1|a|b\n1|c|\n2|in\n"),
+        ],
+    );
+}

@@ -18,6 +18,8 @@ pub(crate) struct Scan {
     /// From the first line of text to the end of the last, and how many there are.
     text: Range<usize>,
     text_lines: usize,
+    /// How many start tags it has, with its own.
+    tags: usize,
 }
 
 pub(crate) enum Extent {
@@ -40,7 +42,7 @@ impl Scan {
     /// answer is kept.
     pub fn extent(&mut self, input: &TextWindow<'_>, start: usize) -> Extent {
         if self.start != Some(start) {
-            (self.start, self.pos, self.text_lines) = (Some(start), start, 0);
+            (self.start, self.pos, self.text_lines, self.tags) = (Some(start), start, 0, 0);
             self.open.clear();
         }
         while self.pos == start || !self.open.is_empty() {
@@ -59,6 +61,7 @@ impl Scan {
                 [b'<', ..] => {
                     let length = start_tag_name(line).map_or(0, str::len);
                     self.open.push(self.pos + 1..self.pos + 1 + length);
+                    self.tags += 1;
                 }
                 [b'-' | b']', ..] => {
                     let first = if self.text_lines == 0 { self.pos } else { self.text.start };
@@ -75,6 +78,12 @@ impl Scan {
 
     /// The trimmed text of the element that was last found whole.
     pub fn content(&self, input: &TextWindow<'_>) -> Content {
+        let formatter = input.provenance().formatter;
+        let has_no_tags = self.tags == 1 && self.text_lines == 1;
+        if let Some(formatter) = formatter.filter(|own| own.reads_tags_for_text() && !has_no_tags) {
+            let lines = input.text(self.start.unwrap_or(self.pos)..self.pos);
+            return Content::Joined(formatter.text_of_element(lines).trim().to_owned());
+        }
         match self.text_lines {
             0 => Content::InInput(self.pos - 1..self.pos - 1),
             1 => {
@@ -83,9 +92,10 @@ impl Scan {
                 Content::InInput(start..start + text.trim_end().len())
             }
             _ => {
-                let is_block =
-                    |name: &str| input.provenance().formatter.is_some_and(|f| f.is_block_tag(name));
-                Content::Joined(joined(input.text(self.text.clone()), is_block).trim().to_owned())
+                let lines = input.text(self.text.clone());
+                let text = formatter
+                    .map_or_else(|| joined(lines, |_| false), |own| own.text_of_element(lines));
+                Content::Joined(text.trim().to_owned())
             }
         }
     }

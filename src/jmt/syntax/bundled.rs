@@ -11,6 +11,7 @@ macro_rules! files {
 pub(crate) const ALL: &[(&str, &str)] = files!["templates":
     "access-log",
     "bookmarks",
+    "call-list",
     "cisco-interfaces",
     "coverage-report",
     "css-rules",
@@ -22,15 +23,25 @@ pub(crate) const ALL: &[(&str, &str)] = files!["templates":
     "html-tables",
     "ini",
     "itunes-plist",
+    "java-log",
     "ls-l",
     "mt940",
     "nastran-f06",
+    "ofx",
+    "qif",
+    "syslog",
 ];
 
 /// What is there for `$INCLUDE @NAME` alone, and so is not listed.
 const PARTS: &[(&str, &str)] = files!["templates/parts":
     "html-page",
     "html-table-page",
+    "html-table-rows",
+    "html-table-tree",
+    "listing-entry",
+    "markup",
+    "mt940-balances",
+    "sheet-places",
     "types",
 ];
 
