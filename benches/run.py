@@ -18,6 +18,7 @@ from harness.bench import DEFAULT_MB, PROJECT, Bench
 BENCHMARKS = [
     "speed",
     "typed_tables",
+    "typed_outputs",
     "formats",
     "memory",
     "startup",

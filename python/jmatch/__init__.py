@@ -18,6 +18,7 @@ from jmatch._errors import (
 )
 from jmatch._infer import Inferred, infer
 from jmatch._native import VERSION
+from jmatch._table import Table
 from jmatch._template import Template
 
 __version__ = VERSION
@@ -30,6 +31,7 @@ __all__ = [
     "LimitError",
     "NoMatchError",
     "RunError",
+    "Table",
     "Template",
     "TemplateError",
     "UsageError",

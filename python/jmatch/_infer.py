@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import io
+import os
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from jmatch import _native, _requests
 from jmatch._requests import Form, Input, RunOptions
+from jmatch._table import Table
 from jmatch._template import Template, _noting_a_path
 
 if TYPE_CHECKING:
@@ -37,6 +39,12 @@ class Inferred:
         """Lazily yields a dict for each record of the main table."""
         form = Form("jsonl", self.tables[0], columns=self._columns)
         return self.template._stream(_requests.run(input, options), form)
+
+    def table(
+        self, input: Input | Iterable[str | os.PathLike[str]], **options: Unpack[RunOptions]
+    ) -> Table:
+        """The main table in typed columns, as `Template.table` gives it."""
+        return self.template.table(input, self.tables[0], columns=self._columns, **options)
 
     def to_csv(self, input: Input, **options: Unpack[RunOptions]) -> str:
         """The main table as CSV with a header."""

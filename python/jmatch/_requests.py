@@ -6,7 +6,7 @@ import stat
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import NamedTuple, Protocol, TypedDict
+from typing import NamedTuple, Protocol, TypedDict, cast
 
 from jmatch._errors import NoMatchError, Report
 
@@ -68,6 +68,7 @@ class Form(NamedTuple):
     header: bool = True
     formula_guard: bool = True
     columns: list[str] | None = None
+    with_filename: bool = False
 
 
 def settings(options: TemplateOptions) -> tuple[Settings, Callables]:
@@ -101,6 +102,15 @@ def run(source: Input, options: RunOptions) -> Run:
     reject = (lambda why, lines: on_reject(NoMatchError(*why), lines)) if on_reject else None
     limits = tuple((options.get("limits") or {}).items())
     return Run(*_content(source), options.get("encoding"), variables, _debug_sink(), reject, limits)
+
+
+def runs(sources: Input | Iterable[str | os.PathLike[str]], options: RunOptions) -> list[Run]:
+    """For one input, or for each of many paths. Only among those is a `str` a path."""
+    is_one = isinstance(sources, str | bytes | bytearray | memoryview) or hasattr(sources, "read")
+    if is_one or not isinstance(sources, Iterable):
+        return [run(cast(Input, sources), options)]
+    _refuse_unknown(options, RunOptions.__annotations__)
+    return [run(Path(path), options) for path in cast(Iterable[str], sources)]
 
 
 def may_block(path: str | os.PathLike[str]) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from jmatch import _native, _requests
 from jmatch._errors import NoMatchError, UsageError
 from jmatch._requests import Callables, Form, Input, Run, RunOptions, Settings, TemplateOptions
+from jmatch._table import Table, read_table
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -90,7 +91,38 @@ class Template:
 
     def columns(self, name: str) -> list[str]:
         """The keys of the rows of the element `name`, which no input changes."""
-        return list(_native.Table(self._compiled, Form("jsonl", name)).columns())
+        return _native.Columns(self._compiled, Form("jsonl", name)).join([]).names()
+
+    def table(
+        self,
+        input: Input | Iterable[str | os.PathLike[str]],
+        rows: str | None = None,
+        *,
+        columns: Sequence[str] | None = None,
+        with_filename: bool = False,
+        jobs: int | None = None,
+        **options: Unpack[RunOptions],
+    ) -> Table:
+        """The root's children, or the flat rows of the element `rows`, in typed columns.
+
+        `input` may also be a list of paths, of which `jobs` are read at once. `columns` picks some
+        columns of the rows, and `with_filename` adds the input's name as a first column `_file`.
+        """
+        if isinstance(columns, str):
+            raise TypeError("columns must be a list of names")
+        if columns is not None and rows is None:
+            raise UsageError("`columns` picks among those of `rows`, so give that too", "usage")
+        if jobs is not None and jobs < 1:
+            raise UsageError(f"jobs must be at least 1, not {jobs}", "usage")
+        chosen = None if columns is None else list(columns)
+        form = Form("jsonl", rows, columns=chosen, with_filename=with_filename)
+        layout = _native.Columns(self._compiled, form)
+
+        def read(run: Run) -> _native.Batches:
+            with _noting_a_path(run.content):
+                return layout.read(run, self._callables)
+
+        return read_table(layout, _requests.runs(input, options), read, jobs)
 
     def to_xml(
         self,

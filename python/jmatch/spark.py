@@ -1,7 +1,7 @@
 """Reads files with a template into a Spark DataFrame. It needs the extra `jmatch[spark]`.
 
-Spark lists the files and brings each to an executor. There the engine turns it into JSON Lines of
-one fixed type, which Arrow reads into columns, so no Python object is made for a value.
+Spark lists the files and brings each to an executor. There the engine fills Arrow's typed
+columns, so no Python object is made for a value.
 """
 
 from __future__ import annotations
@@ -10,13 +10,10 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 try:
     import pyarrow as pa
-    import pyarrow.compute
-    import pyarrow.json
     from pyspark.sql import DataFrame, SparkSession
     from pyspark.sql.pandas.types import from_arrow_schema
     from pyspark.sql.types import StructType
@@ -30,9 +27,6 @@ from jmatch import _native, _requests
 from jmatch._errors import Error, UsageError
 from jmatch._requests import Form, Run
 from jmatch._template import Template
-
-if TYPE_CHECKING:
-    from jmatch._native import _Type
 
 __all__ = ["read", "schema"]
 
@@ -142,21 +136,7 @@ def _why_passed_over(file: _Status) -> str | None:
 def _form(rows: str | None, whole: bool) -> Form:
     if whole and rows is not None:
         raise UsageError("give either `rows` or `whole`, not both", "usage")
-    return Form("json" if whole else "jsonl", rows)
-
-
-def _arrow_type(kind: _Type) -> pa.DataType:
-    if isinstance(kind, dict):
-        return pa.struct([(name, _arrow_type(field)) for name, field in kind.items()])
-    return pa.list_(_arrow_type(kind[0])) if kind else pa.string()
-
-
-class _Lines(NamedTuple):
-    """The output of a file, or whole lines of it."""
-
-    path: str
-    lines: bytes
-    error: str | None = None
+    return Form("json" if whole else "jsonl", rows, with_filename=True)
 
 
 @dataclass(frozen=True)
@@ -175,74 +155,54 @@ class _Job:
             raise TypeError("template must be a jmatch.Template, such as Template.from_file(path)")
         if self.mode not in _MODES:
             raise UsageError(f"mode must be one of {', '.join(_MODES)}, not {self.mode}", "usage")
-        table = self._table()
-        taken = [name.lower() for name in (_FILE_COLUMN, *table.columns())]
+        columns = self._columns()
+        taken = [name.lower() for name in columns.join([]).names()]
         if self.mode == "PERMISSIVE" and self.error_column.lower() in taken:
             raise UsageError(f"error_column cannot be {self.error_column}: that is taken", "usage")
-        table.warn()
+        columns.warn()
         if self.run.encoding is not None:
             Template("").parse(b"", encoding=self.run.encoding)
 
-    def _table(self) -> _native.Table:
-        return _native.Table(self.template._compiled, self.form)
+    def _columns(self) -> _native.Columns:
+        # Spark 4.0 has no type for a time of day, and in later releases it is off by default.
+        return _native.Columns(self.template._compiled, self.form, has_times=False)
 
-    def _fields(self) -> pa.Schema:
-        return pa.schema(list(_arrow_type(self._table().columns())))
-
-    def _with_own_columns(self, fields: pa.Schema) -> pa.Schema:
-        errors = [(self.error_column, pa.string())] if self.mode == "PERMISSIVE" else []
-        return pa.schema([(_FILE_COLUMN, pa.string()), *fields, *errors])
+    def _schema(self) -> pa.Schema:
+        schema = pa.table(self._columns().join([])).schema
+        error = pa.field(self.error_column, pa.string())
+        return schema.append(error) if self.mode == "PERMISSIVE" else schema
 
     def spark_schema(self) -> StructType:
-        return from_arrow_schema(self._with_own_columns(self._fields()))
+        return from_arrow_schema(self._schema(), prefer_timestamp_ntz=True)
 
-    def convert(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        fields = self._fields()
-        schema = self._with_own_columns(fields)
-        for block in _blocks(self._match(batches)):
-            lines = b"".join(piece.lines for piece in block)
-            # Arrow needs each line whole in one of its own blocks.
-            reading = pyarrow.json.ReadOptions(use_threads=False, block_size=len(lines) + 1)
-            parsing = pyarrow.json.ParseOptions(explicit_schema=fields)
-            values = pyarrow.json.read_json(pa.BufferReader(lines), reading, parsing)
-            columns = [_for_each_line(block, [piece.path for piece in block]), *values.columns]
-            if self.mode == "PERMISSIVE":
-                columns.append(_for_each_line(block, [piece.error for piece in block]))
-            yield from pa.Table.from_arrays(columns, schema=schema).to_batches()
+    def convert(self, files: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        """Joins the batches of small files, as each batch costs Spark a message."""
+        block: list[pa.RecordBatch] = []
+        size = 0
+        for batch in self._match(files):
+            block.append(batch)
+            size += batch.get_total_buffer_size()
+            if size >= _BATCH_BYTES:
+                yield from pa.Table.from_batches(block).combine_chunks().to_batches()
+                block, size = [], 0
+        if block:
+            yield from pa.Table.from_batches(block).combine_chunks().to_batches()
 
-    def _match(self, batches: Iterable[pa.RecordBatch]) -> Iterator[_Lines]:
-        table = self._table()
-        for batch in batches:
-            for path, content in zip(batch["path"].to_pylist(), batch["content"], strict=True):
+    def _match(self, files: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        columns, schema = self._columns(), self._schema()
+        for some in files:
+            for path, content in zip(some["path"].to_pylist(), some["content"], strict=True):
                 run = self.run._replace(content=content.as_py(), name=path)
                 try:
-                    yield _Lines(path, table.lines(run, self.template._callables))
+                    batches = columns.read(run, self.template._callables)
                 except Error as error:
                     if self.mode == "FAILFAST":
                         raise
                     if self.mode == "PERMISSIVE":
-                        yield _Lines(path, b"{}\n", error.message)
-
-
-def _blocks(files: Iterable[_Lines]) -> Iterator[list[_Lines]]:
-    """Joins small outputs and cuts large ones, so that each block makes a batch of a good size."""
-    block: list[_Lines] = []
-    size = 0
-    for path, lines, error in files:
-        start = 0
-        while start < len(lines):
-            end = lines.find(b"\n", start + _BATCH_BYTES - size) + 1 or len(lines)
-            block.append(_Lines(path, lines[start:end], error))
-            size, start = size + end - start + len(error or ""), end
-            if size >= _BATCH_BYTES:
-                yield block
-                block, size = [], 0
-    if block:
-        yield block
-
-
-def _for_each_line(block: list[_Lines], values: Sequence[str | None]) -> pa.Array:
-    """Repeats the value of each piece of `block` for all its lines."""
-    ends = pa.array(accumulate(piece.lines.count(b"\n") for piece in block), pa.int32())
-    runs = pa.RunEndEncodedArray.from_arrays(ends, pa.array(values, pa.string()))
-    return pyarrow.compute.run_end_decode(runs)
+                        row = {_FILE_COLUMN: path, self.error_column: error.message}
+                        yield pa.RecordBatch.from_pylist([row], schema)
+                    continue
+                for batch in pa.RecordBatchReader.from_stream(batches):
+                    no_error = pa.nulls(len(batch), pa.string())
+                    own = [no_error] if self.mode == "PERMISSIVE" else []
+                    yield pa.RecordBatch.from_arrays([*batch.columns, *own], schema=schema)

@@ -91,7 +91,12 @@ pub fn is_aborted() -> bool {
 
 /// Options under which Python's signal handlers run, and end the work if they raise.
 pub fn interruptible() -> Options {
-    Options::new().interrupt_when(|| {
+    interruptible_or(|| false)
+}
+
+/// The same, and the work also ends once `is_cancelled`.
+pub fn interruptible_or(is_cancelled: impl Fn() -> bool + Send + Sync + 'static) -> Options {
+    Options::new().interrupt_when(move || {
         let now = Instant::now();
         let is_due = SCOPE.with_borrow_mut(|scope| {
             let looked = scope.looked.get_or_insert(now);
@@ -102,7 +107,7 @@ pub fn interruptible() -> Options {
         if is_due && let Some(Err(exception)) = Python::try_attach(|py| py.check_signals()) {
             abort(exception);
         }
-        is_aborted()
+        is_aborted() || is_cancelled()
     })
 }
 

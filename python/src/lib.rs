@@ -35,7 +35,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(infer::infer, module)?)?;
     module.add_class::<template::Template>()?;
     module.add_class::<stream::Stream>()?;
-    module.add_class::<table::Table>()?;
+    module.add_class::<table::Columns>()?;
+    module.add_class::<table::Batches>()?;
     module.add_class::<gelatin::Grammar>()?;
     module.add_class::<jertl::Pattern>()?;
     module.add_class::<jertl::Solutions>()?;

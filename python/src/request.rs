@@ -135,6 +135,7 @@ pub struct Form {
     header: bool,
     formula_guard: bool,
     columns: Option<Vec<String>>,
+    with_filename: bool,
 }
 
 impl Form {
@@ -146,7 +147,10 @@ impl Form {
             _ => Format::json_lines(),
         };
         let format = format.root(self.root).compact(self.compact).delimiter(self.delimiter);
-        let format = format.header(self.header).formula_guard(self.formula_guard);
+        let format = format
+            .header(self.header)
+            .formula_guard(self.formula_guard)
+            .with_filename(self.with_filename);
         let format = self.columns.into_iter().fold(format, Format::columns);
         self.rows.into_iter().fold(format, Format::rows)
     }

@@ -1,95 +1,92 @@
-//! JSON Lines of one fixed type, which Arrow can read into columns.
+//! Results as Arrow's typed columns, which other packages take over without a copy.
 
-use jmatch::Format;
-use jmatch::bindings::{self, Type, ValueEvents};
-use pyo3::IntoPyObjectExt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use arrow_array::ffi_stream::FFI_ArrowArrayStream;
+use arrow_array::{RecordBatch, RecordBatchIterator};
+use arrow_schema::SchemaRef;
+use jmatch::bindings::ArrowTable;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyTuple};
+use pyo3::types::{PyCapsule, PyTuple};
 
 use crate::request::{Form, Run};
 use crate::template::Template;
 use crate::{call, errors};
 
-/// The lines of one format of a template, each an object, with a string for what has no type.
+/// The columns of one format of a template.
 #[pyclass(frozen, module = "jmatch._native")]
-pub struct Table {
-    template: Template,
-    format: Format,
-    line: Type,
-    warnings: Vec<jmatch::Diagnostic>,
+pub struct Columns {
+    table: ArrowTable,
+    is_cancelled: Arc<AtomicBool>,
 }
 
 #[pymethods]
-impl Table {
+impl Columns {
     #[new]
-    fn new(py: Python<'_>, template: &Template, form: Form) -> PyResult<Self> {
+    #[pyo3(signature = (template, form, has_times = true))]
+    fn new(py: Python<'_>, template: &Template, form: Form, has_times: bool) -> PyResult<Self> {
         let format = form.format();
-        let (line, warnings) =
-            call::detached(py, None, || bindings::line_type(&template.0, &format))?;
-        Ok(Self { template: Template(template.0.clone()), format, line, warnings })
+        let table = call::detached(py, None, || ArrowTable::new(&template.0, &format, has_times))?;
+        Ok(Self { table, is_cancelled: Arc::default() })
     }
 
     /// Issues the warnings that hold whatever the input.
     fn warn(&self, py: Python<'_>) -> PyResult<()> {
-        errors::warn(py, &self.warnings)
+        errors::warn(py, self.table.warnings())
     }
 
-    /// A dict with the type of each column: None for a string, a list of one type, or a dict.
-    fn columns<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        match self.only_column() {
-            Some(name) => describe(py, &Type::Object(vec![(name.to_owned(), Type::String)])),
-            None => describe(py, &self.line),
-        }
+    fn read(&self, py: Python<'_>, mut run: Run, callables: Py<PyTuple>) -> PyResult<Batches> {
+        let is_cancelled = self.is_cancelled.clone();
+        let options =
+            run.take_options(call::interruptible_or(move || is_cancelled.load(Ordering::Relaxed)));
+        let (batches, warnings) =
+            call::detached(py, Some(callables), || self.table.read(run.input(), &options))?;
+        errors::warn(py, &warnings)?;
+        Ok(Batches { schema: self.table.schema().clone(), batches })
     }
 
-    fn lines<'py>(
+    /// Ends the runs on other threads, where Ctrl-C does not reach.
+    fn cancel(&self) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+    }
+
+    fn join(&self, parts: Vec<PyRef<'_, Batches>>) -> Batches {
+        let batches = parts.iter().flat_map(|part| part.batches.clone()).collect();
+        Batches { schema: self.table.schema().clone(), batches }
+    }
+}
+
+#[pyclass(frozen, module = "jmatch._native")]
+pub struct Batches {
+    schema: SchemaRef,
+    batches: Vec<RecordBatch>,
+}
+
+#[pymethods]
+impl Batches {
+    fn names(&self) -> Vec<&str> {
+        self.schema.fields().iter().map(|field| field.name().as_str()).collect()
+    }
+
+    fn __len__(&self) -> usize {
+        self.batches.iter().map(RecordBatch::num_rows).sum()
+    }
+
+    /// The protocol lets a producer ignore the schema that is asked for.
+    #[pyo3(signature = (requested_schema = None))]
+    fn __arrow_c_stream__<'py>(
         &self,
         py: Python<'py>,
-        run: Run,
-        callables: Py<PyTuple>,
-    ) -> PyResult<Bound<'py, PyBytes>> {
-        if self.only_column().is_none() && !has_json(&self.line) {
-            return Ok(PyBytes::new(py, &self.template.output(py, run, &self.format, callables)?));
-        }
-        let events =
-            self.template.output(py, run, &bindings::as_events(self.format.clone()), callables)?;
-        Ok(PyBytes::new(
+        requested_schema: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyCapsule>> {
+        drop(requested_schema);
+        let reader =
+            RecordBatchIterator::new(self.batches.clone().into_iter().map(Ok), self.schema.clone());
+        PyCapsule::new_with_value(
             py,
-            &bindings::typed_lines(ValueEvents(&events), &self.line, self.only_column()),
-        ))
-    }
-}
-
-impl Table {
-    /// The column for a whole line, if that is no object.
-    fn only_column(&self) -> Option<&'static str> {
-        match self.line {
-            Type::Object(_) => None,
-            Type::String => Some("#text"),
-            Type::Json | Type::List(_) => Some("_json"),
-        }
-    }
-}
-
-fn describe<'py>(py: Python<'py>, kind: &Type) -> PyResult<Bound<'py, PyAny>> {
-    match kind {
-        Type::String | Type::Json => Ok(py.None().into_bound(py)),
-        Type::List(item) => vec![describe(py, item)?].into_bound_py_any(py),
-        Type::Object(fields) => {
-            let dict = PyDict::new(py);
-            fields
-                .iter()
-                .try_for_each(|(name, field)| dict.set_item(name, describe(py, field)?))?;
-            Ok(dict.into_any())
-        }
-    }
-}
-
-fn has_json(kind: &Type) -> bool {
-    match kind {
-        Type::String => false,
-        Type::Json => true,
-        Type::List(item) => has_json(item),
-        Type::Object(fields) => fields.iter().any(|(_, field)| has_json(field)),
+            FFI_ArrowArrayStream::new(Box::new(reader)),
+            c"arrow_array_stream",
+        )
     }
 }

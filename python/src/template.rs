@@ -55,7 +55,7 @@ impl Template {
     }
 
     /// The whole output of a run.
-    pub fn output(
+    fn output(
         &self,
         py: Python<'_>,
         mut run: Run,

@@ -9,6 +9,7 @@ import sys
 import pytest
 from pyspark.errors import PythonException
 from pyspark.sql import SparkSession
+from typed_sample import TYPED, TYPED_INPUT, TYPED_ROWS
 
 import jmatch
 import jmatch.spark
@@ -119,6 +120,20 @@ def test_functions_variables_and_more_than_one_batch(spark, tmp_path):
     template = Template("REPEATED ML «=dash» «/item|tag»", functions={"tag": lambda t: f"#{t}"})
     frame = jmatch.spark.read(spark, tmp_path, template, variables={"dash": "-"})
     assert collected(frame) == {"items.txt": [{"#text": f"#{item}"} for item in items]}
+
+
+def test_typed_values_have_typed_columns(spark, tmp_path):
+    (tmp_path / "a.txt").write_text(TYPED_INPUT, encoding="utf-8")
+    template = Template(TYPED)
+    frame = jmatch.spark.read(spark, tmp_path, template, mode="PERMISSIVE").drop("_file", "_error")
+    kinds = "string bigint decimal(38,9) double date string timestamp_ntz timestamp"
+    assert [kind for _, kind in frame.dtypes] == kinds.split()
+    expected = [{**row, "time": row["time"] and row["time"].isoformat()} for row in TYPED_ROWS]
+    rows = [row.asDict() for row in frame.collect()]
+    # Spark gives a moment in the zone of this machine, without naming that.
+    assert [
+        {**row, "moment": row["moment"] and row["moment"].astimezone()} for row in rows
+    ] == expected
 
 
 def test_a_file_that_does_not_fit(spark, folder, teams):

@@ -42,7 +42,15 @@ def test_every_form_is_what_the_command_gives(teams, teams_file, command):
 def test_bundled_templates_give_what_the_command_gives(name, command):
     sample = min(SAMPLES.glob(f"{name}.*"))
     template = pickle.loads(pickle.dumps(Template.bundled(name)))
-    assert template.parse(sample) == json.loads(command(f"@{name}", sample, "--json"))
+    parsed = json.dumps(template.parse(sample), default=as_in_json)
+    assert json.loads(parsed) == json.loads(command(f"@{name}", sample, "--json"))
+
+
+def as_in_json(value):
+    if isinstance(value, Decimal):
+        return float(value)
+    # The samples have thousandths of a second, where they have any fraction.
+    return value.isoformat().removesuffix("000")
 
 
 def test_rows_make_a_data_frame(teams):

@@ -5,13 +5,13 @@ use std::borrow::Cow;
 
 use indexmap::IndexMap;
 
+#[cfg(feature = "parquet")]
+pub use super::batches::ArrowTable;
 use super::{Inferred, Template};
-use crate::diagnostic::{Diagnostic, Error};
 use crate::input::Input;
 use crate::jmt::syntax::bundled;
-pub use crate::output::schema::types::Type;
-use crate::output::{Format, Layout};
-pub use crate::output::{ValueEvent, ValueEvents, typed_lines};
+use crate::output::Format;
+pub use crate::output::{ValueEvent, ValueEvents};
 pub use crate::types::ValueType;
 
 /// Bytes in memory. Unlike a reader they are known to end, so they fail as a file would.
@@ -53,12 +53,6 @@ pub fn sources(template: &Template) -> Vec<(String, String)> {
 fn includable(path: &str) -> String {
     let folder = if path.starts_with(|c: char| c == '@' || c.is_whitespace()) { "./" } else { "" };
     format!("{folder}{}", path.replace('\n', "\\n"))
-}
-
-/// The type of each line that `format` gives, which is JSON Lines or compact JSON, and warnings
-/// about what it can leave out.
-pub fn line_type(template: &Template, format: &Format) -> Result<(Type, Vec<Diagnostic>), Error> {
-    Layout::new(&template.program().schema, format)?.line_type()
 }
 
 /// The JSON or JSON Lines of `format`, written for [`ValueEvents`] to read.

@@ -1,5 +1,7 @@
 //! The way in for Rust programs: compile a template once, then run it on any number of inputs.
 
+#[cfg(feature = "parquet")]
+mod batches;
 #[doc(hidden)]
 pub mod bindings;
 mod builder;

@@ -24,7 +24,7 @@ pub(super) fn run(invocation: &Invocation) -> Result<Exit, Error> {
     };
     let tree = checking.matching.tree();
     let preset: Vec<&str> = flags.variables.iter().map(|(name, _)| name.as_str()).collect();
-    let doubtful = lint(tree, &preset, flags.csv && flags.rows.is_none());
+    let doubtful = lint(tree, &preset, flags.csv && flags.rows.is_empty());
     doubtful.iter().for_each(|warning| messages.show(warning));
     // Unlike a plain run, this one reads stdin only if it is named.
     let exit =

@@ -7,11 +7,14 @@ use std::path::{Path, PathBuf};
 use super::{progress, signals};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind};
 use crate::input::in_words;
+use crate::output::Package;
 
 /// An open output, without a buffer. Dropping it leaves an old file as it was.
 pub(super) struct Destination {
     name: String,
     kind: Kind,
+    /// For a binary format, what makes the file of all that is put.
+    package: Option<Box<dyn Package>>,
 }
 
 enum Kind {
@@ -28,7 +31,11 @@ struct Stage {
 
 impl Destination {
     pub fn stdout() -> Self {
-        Self { name: "stdout".into(), kind: Kind::Stdout { terminal: io::stdout().is_terminal() } }
+        Self {
+            name: "stdout".into(),
+            kind: Kind::Stdout { terminal: io::stdout().is_terminal() },
+            package: None,
+        }
     }
 
     /// Opens `path`, where `-` is stdout. A regular file changes only on [`commit`](Self::commit).
@@ -49,7 +56,22 @@ impl Destination {
             return Ok(Self::stdout());
         }
         let name = path.to_string_lossy().into_owned();
-        Ok(Self { kind: open(path).map_err(|cause| cannot_write(&name, &cause))?, name })
+        Ok(Self {
+            kind: open(path).map_err(|cause| cannot_write(&name, &cause))?,
+            name,
+            package: None,
+        })
+    }
+
+    pub fn packaged(self, package: Box<dyn Package>) -> Self {
+        Self { package: Some(package), ..self }
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        match &self.kind {
+            Kind::Stdout { terminal } => *terminal,
+            Kind::InPlace(file) | Kind::Staged(file, _) => file.is_terminal(),
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -61,23 +83,28 @@ impl Destination {
         matches!(self.kind, Kind::Staged(..))
     }
 
+    /// Whether no result can be read from it unless it is committed. A binary format needs its end.
+    pub fn is_all_or_nothing(&self) -> bool {
+        self.is_staged() || self.package.is_some()
+    }
+
     /// Writes and flushes `bytes`.
     pub fn put(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        let to_stdout = || {
-            let mut stdout = io::stdout().lock();
-            stdout.write_all(bytes).and_then(|()| stdout.flush())
-        };
-        let written = match &mut self.kind {
-            Kind::Stdout { terminal: true } => progress::out_of_the_way(to_stdout),
-            Kind::Stdout { terminal: false } => to_stdout(),
-            Kind::InPlace(file) | Kind::Staged(file, _) => file.write_all(bytes),
+        let written = match &mut self.package {
+            Some(package) => package.put(bytes, &mut self.kind),
+            None => self.kind.write_all(bytes),
         };
         written.map_err(|cause| cannot_write(&self.name, &cause))
     }
 
-    /// Makes the files among `all` appear.
+    /// Finishes `all`, and makes the files among them appear.
     pub fn commit(all: impl IntoIterator<Item = Self>) -> Result<(), Error> {
-        let closed = |Self { name, kind }| match kind {
+        let mut all: Vec<Self> = all.into_iter().collect();
+        for Self { name, kind, package } in &mut all {
+            let finished = package.take().map_or(Ok(()), |package| package.finish(kind));
+            finished.map_err(|cause| cannot_write(name, &cause))?;
+        }
+        let closed = |Self { name, kind, .. }| match kind {
             Kind::Staged(_, stage) => Some((name, stage)),
             _ => None,
         };
@@ -90,6 +117,26 @@ impl Destination {
             fs::rename(temporary, target).map_err(|cause| cannot_write(name, &cause))?;
             unfinished.files.retain(|file| file != temporary);
         }
+        Ok(())
+    }
+}
+
+impl Write for Kind {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let to_stdout = || {
+            let mut stdout = io::stdout().lock();
+            stdout.write_all(bytes).and_then(|()| stdout.flush())
+        };
+        let written = match self {
+            Self::Stdout { terminal: true } => progress::out_of_the_way(to_stdout),
+            Self::Stdout { terminal: false } => to_stdout(),
+            Self::InPlace(file) | Self::Staged(file, _) => file.write_all(bytes),
+        };
+        written.map(|()| bytes.len())
+    }
+
+    /// Each write has done that.
+    fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
 }

@@ -18,8 +18,9 @@ const FORMATS: &[Known] = &[
     (&["jsonl", "ndjson"], "JSON Lines", &["--jsonl"]),
     (&["yaml", "yml"], "YAML", &["--yaml"]),
     (&["jmt"], "a template", &[]),
-    (&["xlsx", "xls", "ods"], "a workbook", &[]),
-    (&["parquet"], "Parquet", &[]),
+    (&["xlsx"], "a workbook", &["--xlsx"]),
+    (&["xls", "ods"], "another kind of workbook than xlsx", &[]),
+    (&["parquet"], "Parquet", &["--parquet"]),
     (&["pdf"], "PDF", &[]),
     (&["gz", "bz2", "xz", "zst", "zip"], "compressed data", &[]),
 ];

@@ -7,7 +7,7 @@ use clap::{Arg, ArgGroup, ColorChoice, Parser, ValueEnum, ValueHint};
 
 use super::pre::Preprocessor;
 use crate::diagnostic::{Limit, near_miss};
-use crate::output::Format;
+use crate::output::{Format, Syntax};
 
 pub(super) const ABOUT: &str =
     "Gets structured data out of computer-generated text, with templates that look like the text";
@@ -52,7 +52,7 @@ const OTHERS: &str = "jertl and Gel";
     about = ABOUT,
     override_usage = USAGE,
     args_override_self = true,
-    group = ArgGroup::new("syntax").args(["csv", "json", "jsonl", "yaml"]),
+    group = ArgGroup::new("syntax").args(["csv", "json", "jsonl", "xlsx", "parquet", "yaml"]),
     group = ArgGroup::new("starter").args(["dump_template", "infer"]).multiple(true),
     group = ArgGroup::new("mode").args([
         "check", "explain", "dump_template", "list", "show", "gel_tree", "gel_xml", "completions",
@@ -123,12 +123,18 @@ pub(super) struct Flags {
     /// Write a line of JSON for each child of the root
     #[arg(long, help_heading = OUTPUT)]
     pub jsonl: bool,
+    /// Write an Excel workbook, with a sheet for each --rows
+    #[arg(long, help_heading = OUTPUT)]
+    pub xlsx: bool,
+    /// Write a Parquet file: a record for each child of the root
+    #[arg(long, help_heading = OUTPUT)]
+    pub parquet: bool,
     /// Write YAML (Gelatin only)
     #[arg(long, help_heading = OUTPUT)]
     pub yaml: bool,
-    /// Write a flat record for each element NAME: CSV with a header, or JSON
+    /// Write a flat record for each element NAME: CSV with a header, or another format
     #[arg(long, value_name = "NAME", help_heading = OUTPUT)]
-    pub rows: Option<String>,
+    pub rows: Vec<String>,
     /// Write just these columns of --rows, in this order
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = OUTPUT)]
     pub columns: Vec<String>,
@@ -273,10 +279,19 @@ impl Flags {
         let mut format = match self {
             Self { json: true, .. } => Format::json(),
             Self { jsonl: true, .. } => Format::json_lines(),
-            Self { csv: true, .. } | Self { rows: Some(_), .. } => Format::csv(),
+            Self { xlsx: true, .. } => Format::new(Syntax::Xlsx),
+            Self { parquet: true, .. } => Format::new(Syntax::Parquet),
+            _ if self.csv || !self.rows.is_empty() => Format::csv(),
             _ => Format::xml(),
         };
-        format.rows.clone_from(&self.rows);
+        // Only a workbook has a use for several. Elsewhere the last one counts, as with any flag.
+        let mut rows = self
+            .rows
+            .iter()
+            .skip(if self.xlsx { 0 } else { self.rows.len().saturating_sub(1) })
+            .cloned();
+        format.rows = rows.next();
+        format.more_rows = rows.collect();
         format.columns = (!self.columns.is_empty()).then(|| self.columns.clone());
         format.root = self.root.clone().unwrap_or(format.root);
         format.delimiter = self.delimiter.unwrap_or(format.delimiter);

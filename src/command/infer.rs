@@ -11,7 +11,9 @@ use crate::input::{Held, Input};
 pub(super) fn run(invocation: &Invocation) -> Result<Exit, Error> {
     let (inputs, found) = find(invocation)?;
     let mut format = invocation.flags.format();
-    if format.columns.is_none() && format.rows.as_ref() == Some(&found.tables[0].name) {
+    let is_main =
+        format.rows.as_ref() == Some(&found.tables[0].name) && format.more_rows.is_empty();
+    if format.columns.is_none() && is_main {
         format.columns.clone_from(&found.columns);
     }
     let template = invocation.builder().name("<inferred>").build(&found.text)?;
@@ -54,7 +56,7 @@ fn find(invocation: &Invocation) -> Result<(Inputs, Found), Error> {
 }
 
 fn summary(found: &Found, invocation: &Invocation) -> String {
-    let is_main = invocation.flags.rows.as_ref() == Some(&found.tables[0].name);
+    let is_main = invocation.flags.format().rows.as_ref() == Some(&found.tables[0].name);
     let mut line = format!(
         "{}{}, {} passed over",
         counted(found.records, "record"),

@@ -33,8 +33,8 @@ impl Invocation {
         if !flags.lines.is_empty() || !Language::of(&flags).needs_template() {
             flags.inputs.splice(..0, flags.template.take());
         }
-        if flags.infer && !flags.dump_template {
-            flags.rows.get_or_insert_with(|| MAIN_TABLE.to_owned());
+        if flags.infer && !flags.dump_template && flags.rows.is_empty() {
+            flags.rows.push(MAIN_TABLE.to_owned());
         }
         let language = Language::of(&flags);
         let messages = Messages::new(&flags, language);

@@ -69,8 +69,18 @@ impl Task for Matching {
             Syntax::Json => ("json", false),
             Syntax::Csv => ("csv", true),
             Syntax::JsonLines => ("jsonl", true),
+            Syntax::Parquet => ("parquet", true),
+            Syntax::Xlsx => ("xlsx", true),
         };
         let splits = self.format.syntax == Syntax::Csv && self.format.rows.is_none();
-        Form { extension, joins, splits, preamble: self.layout.preamble(), ..Form::default() }
+        let binary = self.format.syntax.is_binary().then_some(&self.layout);
+        Form {
+            extension,
+            joins,
+            splits,
+            preamble: self.layout.preamble(),
+            binary,
+            ..Form::default()
+        }
     }
 }

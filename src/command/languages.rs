@@ -49,6 +49,8 @@ static LANGUAGES: [Language; 7] = [
                 "--csv",
                 "--json",
                 "--jsonl",
+                "--xlsx",
+                "--parquet",
                 "--rows",
                 "--columns",
                 "--with-filename",
@@ -99,6 +101,8 @@ static LANGUAGES: [Language; 7] = [
                 "--csv",
                 "--json",
                 "--jsonl",
+                "--xlsx",
+                "--parquet",
                 "--rows",
                 "--columns",
                 "--with-filename",
@@ -123,6 +127,7 @@ static LANGUAGES: [Language; 7] = [
 const STRICT: &[(&[&str], &str)] = &[
     (&["--csv", "--rows", "--root", "--with-filename", "--keep-going"], "running a .jmt template"),
     (&["-D", "--columns", "--explain", "--explain-html"], "running a .jmt template"),
+    (&["--xlsx", "--parquet"], "running a .jmt template"),
     (&["--set", "--jsonl"], ".jmt templates and jertl"),
     (&["--op", "--first"], "jertl patterns"),
     (&["--yaml"], "Gelatin grammars"),
@@ -155,12 +160,12 @@ const IDLE: &[Idle] = &[
     },
     Idle {
         flags: &["--no-header"],
-        when: |flags| flags.rows.is_none(),
+        when: |flags| flags.rows.is_empty(),
         reason: "as only the CSV of `--rows` has a header",
     },
     Idle {
         flags: &["--columns"],
-        when: |flags| flags.rows.is_none(),
+        when: |flags| flags.rows.is_empty() && !flags.xlsx,
         reason: "as only `--rows` gives columns their names",
     },
     Idle {
@@ -169,9 +174,14 @@ const IDLE: &[Idle] = &[
         reason: "as CSV and JSON Lines are never indented",
     },
     Idle {
+        flags: &["--compact", "--stream"],
+        when: |flags| flags.format().syntax.is_binary(),
+        reason: "as a workbook or Parquet file is no text, and can be read only once it is whole",
+    },
+    Idle {
         // With `--rows`, the root's name can be that of the rows or part of a column's.
         flags: &["--root"],
-        when: |flags| flags.format().syntax != Syntax::Xml && flags.rows.is_none(),
+        when: |flags| flags.format().syntax != Syntax::Xml && flags.rows.is_empty() && !flags.xlsx,
         reason: "as only XML names the root",
     },
     Idle {

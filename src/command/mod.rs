@@ -54,6 +54,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
         Err(exit) => return exit.code(),
     };
     signals::install();
+    hide_workbook_panics();
     let outcome = invocation.check_flags().and_then(|()| (invocation.language.run)(&invocation));
     let exit = outcome.unwrap_or_else(|error| invocation.messages.fail(&error));
     signals::obey();
@@ -67,6 +68,16 @@ pub fn main_with_launcher(arguments: Vec<OsString>, launcher: Vec<OsString>) -> 
     #[cfg(feature = "js")]
     scripts::set_launcher(launcher);
     main(arguments)
+}
+
+/// The library that writes workbooks panics on a full disk, which is caught and reported in words.
+fn hide_workbook_panics() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|place| place.file().contains("rust_xlsxwriter")) {
+            usual(panic);
+        }
+    }));
 }
 
 fn usage(message: impl Into<String>, hint: impl Into<String>) -> Error {

@@ -81,7 +81,7 @@ impl Outlet {
 
     /// Says what a failed input has left here, and ends its last line for the next input.
     fn break_off(&mut self, input: &str) -> Result<Option<Diagnostic>, Error> {
-        if !self.touched || self.destination.is_staged() {
+        if !self.touched || self.destination.is_all_or_nothing() {
             return Ok(None);
         }
         if self.mid_line && self.counts {

@@ -18,6 +18,7 @@ use super::{Invocation, extensions, pre, usage};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind};
 use crate::input::Input;
 use crate::options::Options;
+use crate::output::Layout;
 
 /// As much as the main thread has on most systems.
 const STACK: usize = 8 << 20;
@@ -51,6 +52,23 @@ pub(super) struct Form<'a> {
     pub survives_failure: bool,
     /// What each output starts with.
     pub preamble: &'a [u8],
+    /// If they are frames, the layout whose package makes a file of them.
+    pub binary: Option<&'a Layout>,
+}
+
+impl Form<'_> {
+    /// Gets a destination ready for such results.
+    fn prepare(&self, destination: Destination) -> Result<Destination, Error> {
+        let Some(package) = self.binary.and_then(Layout::package) else { return Ok(destination) };
+        if destination.is_terminal() {
+            let hint = format!("name a file, as in `-o result.{}`", self.extension);
+            return Err(usage(
+                format!("`--{}` writes no text, so a terminal cannot show it", self.extension),
+                hint,
+            ));
+        }
+        Ok(destination.packaged(package))
+    }
 }
 
 /// What all the threads of a command share.
@@ -82,8 +100,10 @@ impl Invocation {
 
         let outlet = |to, preamble| Outlet::new(to, preamble, inputs.several);
         let shared = if out_dir.is_some() { Vec::new() } else { self.destinations()? };
-        let mut outlets: Vec<Outlet> =
-            shared.into_iter().map(|to| outlet(to, form.preamble)).collect();
+        let mut outlets: Vec<Outlet> = shared
+            .into_iter()
+            .map(|to| Ok(outlet(form.prepare(to)?, form.preamble)))
+            .collect::<Result<_, Error>>()?;
         let results = outlets.len();
         if let Some(path) = &flags.rejects {
             // A stream is ended by Ctrl-C, which must not take its rejected lines with it.
@@ -91,7 +111,8 @@ impl Invocation {
                 if flags.stream { Destination::create_in_place } else { Destination::create };
             outlets.push(outlet(create(path)?, &[]));
         }
-        let unseen = !inputs.several && outlets.iter().all(|outlet| outlet.destination.is_staged());
+        let unseen =
+            !inputs.several && outlets.iter().all(|outlet| outlet.destination.is_all_or_nothing());
         let hold_back = if flags.stream || unseen { 0 } else { HOLD_BACK };
         let tally = Tally::new(self.messages, inputs.several);
         let ordered = OrderedOutput::new(outlets, inputs.len(), hold_back, tally);
@@ -133,14 +154,20 @@ impl Invocation {
 fn conclude(ordered: &OrderedOutput, results: usize) -> Result<Exit, Error> {
     let state = &mut *ordered.state();
     let mut all: Vec<Destination> = state.outlets.drain(..).map(|o| o.destination).collect();
-    let staged = all[..results].iter().filter(|to| to.is_staged()).map(Destination::name);
+    let has_no_files = !all[..results].iter().any(Destination::is_staged);
+    let staged = all[..results].iter().filter(|to| to.is_all_or_nothing()).map(Destination::name);
     let staged: Vec<&str> = staged.collect();
     match state.failure.take() {
         // The reader has seen enough. But exit code 0 would promise the other files too.
-        Some(failure) if is_closed_pipe(&failure) && staged.is_empty() => return Ok(Exit::Matched),
+        Some(failure) if is_closed_pipe(&failure) && has_no_files => return Ok(Exit::Matched),
         Some(failure) => return Err(failure),
         None if state.tally.exit.has_result() => {
-            Destination::commit(all)?;
+            match Destination::commit(all) {
+                Err(failure) if is_closed_pipe(&failure) && has_no_files => {
+                    return Ok(Exit::Matched);
+                }
+                other => other?,
+            }
             state.tally.close(&[]);
         }
         None => {
@@ -226,7 +253,10 @@ impl Work<'_> {
         let target = out_dir.target(input);
         std::fs::create_dir_all(folder_of(&target))
             .map_err(|cause| cannot_write(&target.to_string_lossy(), &cause))?;
-        let mut own = OwnFile { destination: Destination::create(&target)?, failure: None };
+        let mut own = OwnFile {
+            destination: self.task.form().prepare(Destination::create(&target)?)?,
+            failure: None,
+        };
         own.destination.put(self.task.form().preamble)?;
         let result = run(vec![&mut own]);
         let warnings = own.failure.map_or(result, Err)?;

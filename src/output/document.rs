@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::format::ROOT;
 use super::value::Value;
-use super::write::Layout;
+use super::write::{Layout, usage};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::output::events::{Name, Sink};
 use crate::output::format::Format;
@@ -110,11 +110,15 @@ impl Document {
         Ok(warnings)
     }
 
-    /// What [`write`](Self::write) writes, without its warnings.
+    /// What [`write`](Self::write) writes, without its warnings. Parquet and workbooks are no
+    /// text, and give a `Usage` error.
     pub fn render(&self, format: &Format) -> Result<String, Error> {
+        if format.syntax.is_binary() {
+            return Err(usage("this format is no text", "use `write` in place of `render`"));
+        }
         let mut bytes = Vec::new();
         self.write(format, &mut bytes)?;
-        Ok(String::from_utf8(bytes).expect("every format is UTF-8"))
+        Ok(String::from_utf8(bytes).expect("every other format is UTF-8"))
     }
 
     fn get(&self, range: &Range<usize>) -> &str {

@@ -1,6 +1,7 @@
 //! The caller's choice of output format.
 
-/// How a result is written: as XML, CSV, JSON or JSON Lines, whole or as flat rows.
+/// How a result is written: as XML, CSV, JSON, JSON Lines, Parquet or a workbook, whole or as flat
+/// rows.
 ///
 /// A setting that does not concern the chosen format has no effect.
 ///
@@ -18,6 +19,8 @@
 pub struct Format {
     pub(crate) syntax: Syntax,
     pub(crate) rows: Option<String>,
+    /// In a workbook, the elements whose rows follow on sheets of their own.
+    pub(crate) more_rows: Vec<String>,
     pub(crate) columns: Option<Vec<String>>,
     pub(crate) root: String,
     pub(crate) compact: bool,
@@ -37,16 +40,25 @@ pub(crate) enum Syntax {
     Csv,
     Json,
     JsonLines,
+    Parquet,
+    Xlsx,
+}
+
+impl Syntax {
+    pub fn is_binary(self) -> bool {
+        matches!(self, Self::Parquet | Self::Xlsx)
+    }
 }
 
 /// The name of the root element, unless [`Format::root`] gives another.
 pub(crate) const ROOT: &str = "result";
 
 impl Format {
-    fn new(syntax: Syntax) -> Self {
+    pub(crate) fn new(syntax: Syntax) -> Self {
         Self {
             syntax,
             rows: None,
+            more_rows: Vec::new(),
             columns: None,
             root: ROOT.to_owned(),
             compact: false,
@@ -78,6 +90,40 @@ impl Format {
     /// A line of JSON for each child of the root.
     pub fn json_lines() -> Self {
         Self::new(Syntax::JsonLines)
+    }
+
+    /// A Parquet file with a record for each child of the root, in typed columns.
+    ///
+    /// ```
+    /// use jmatch::{Format, Template};
+    ///
+    /// let template = Template::new("REPEATED ML «/count as int»")?;
+    /// let mut file = Vec::new();
+    /// template.write("4\n1\n", &Format::parquet(), &mut file)?;
+    /// assert!(file.starts_with(b"PAR1") && file.ends_with(b"PAR1"));
+    /// assert!(template.parse("4\n")?.render(&Format::parquet()).is_err());
+    /// # Ok::<(), jmatch::Error>(())
+    /// ```
+    #[cfg(feature = "parquet")]
+    pub fn parquet() -> Self {
+        Self::new(Syntax::Parquet)
+    }
+
+    /// An Excel workbook with a sheet for the [rows](Self::rows), or else for each kind of record
+    /// in the root.
+    ///
+    /// ```
+    /// use jmatch::{Format, Input, Template};
+    ///
+    /// let mut book = Vec::new();
+    /// Template::new("REPEATED ML «/code»")?.write("007\n", &Format::xlsx(), &mut book)?;
+    /// let reader = Template::new("FORMAT cells\nROW #text\nROW «/code»\nML")?;
+    /// assert_eq!(reader.parse(Input::reader(&book[..]))?.render(&Format::csv())?, "007\n");
+    /// # Ok::<(), jmatch::Error>(())
+    /// ```
+    #[cfg(feature = "xlsx")]
+    pub fn xlsx() -> Self {
+        Self::new(Syntax::Xlsx)
     }
 
     /// Writes a flat record for each element of this name, with the fields of its ancestors.

@@ -17,7 +17,11 @@ pub(crate) use format::ROOT;
 #[cfg(feature = "command")]
 pub(crate) use format::Syntax;
 pub use value::Value;
+#[cfg(feature = "parquet")]
+pub(crate) use write::ArrowLayout;
+#[cfg(feature = "command")]
+pub(crate) use write::Package;
 pub(crate) use write::{
     Cell, Column, Columns, JsonPrinter, JsonStyle, Layout, RowSink, RowWriter, write_error,
 };
-pub use write::{ValueEvent, ValueEvents, typed_lines};
+pub use write::{ValueEvent, ValueEvents};

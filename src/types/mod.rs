@@ -10,6 +10,8 @@ pub(crate) mod guess;
 mod kind;
 pub(crate) mod months;
 mod number;
+#[cfg(any(feature = "parquet", feature = "xlsx"))]
+pub(crate) mod parts;
 mod scan;
 #[cfg(test)]
 mod tests;

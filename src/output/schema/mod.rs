@@ -6,6 +6,7 @@
 mod elements;
 mod order;
 mod steps;
+#[cfg(feature = "parquet")]
 pub(crate) mod types;
 
 pub(crate) use elements::{Elements, NodeId, SlotId};

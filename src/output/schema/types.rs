@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::elements::{Elements, NodeId, SlotId};
 use super::steps::Schema;
 use crate::diagnostic::{Diagnostic, Error, listed};
+use crate::types::ValueType;
 
 /// The type of a JSON value. Any may be null.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Type {
-    /// A string.
-    String,
+pub(crate) enum Type {
+    /// A string, number, date or time.
+    Value(ValueType),
     /// A value that no type describes: it recurses, has built names, or lies too deep.
     Json,
     /// An array.
@@ -31,14 +32,14 @@ pub(crate) fn of_lines(
     let elements = Elements::complete(schema)?;
     let mut types = Types { elements: &elements, recursive: elements.recursive(), fields: 0 };
     if is_whole {
-        return Ok((types.node(Elements::ROOT, 0)?, Vec::new()));
+        return Ok((types.object(Elements::ROOT, 0)?, Vec::new()));
     }
     let root = &elements.nodes[Elements::ROOT];
     let (mut children, mut others) = (Vec::new(), Vec::new());
     for slot in root.slots.clone() {
         let label = elements.slots[slot].label.to_string();
         match elements.known_child(slot) {
-            Some(node) => children.push((label, types.node(node, 0)?)),
+            Some(node) => children.push((label, types.child(slot, node, 0)?)),
             None => others.push(label),
         }
     }
@@ -64,11 +65,16 @@ struct Types<'a> {
 }
 
 impl Types<'_> {
-    fn node(&mut self, id: NodeId, depth: usize) -> Result<Type, Error> {
-        let (node, slots) = (&self.elements.nodes[id], &self.elements.slots);
-        if node.is_string {
-            return Ok(Type::String);
+    /// Of one element in `slot`.
+    fn child(&mut self, slot: SlotId, node: NodeId, depth: usize) -> Result<Type, Error> {
+        if self.elements.nodes[node].is_string {
+            return Ok(Type::Value(self.elements.slots[slot].kind));
         }
+        self.object(node, depth)
+    }
+
+    fn object(&mut self, id: NodeId, depth: usize) -> Result<Type, Error> {
+        let (node, slots) = (&self.elements.nodes[id], &self.elements.slots);
         if depth > DEEPEST || slots[node.slots.clone()].iter().any(|slot| slot.key.is_built()) {
             return Ok(Type::Json);
         }
@@ -82,9 +88,9 @@ impl Types<'_> {
 
     fn slot(&mut self, slot: SlotId, depth: usize) -> Result<Type, Error> {
         let item = match self.elements.known_child(slot) {
-            None => Type::String,
+            None => Type::Value(self.elements.slots[slot].kind),
             Some(node) if self.recursive[node] => Type::Json,
-            Some(node) => self.node(node, depth + 1)?,
+            Some(node) => self.child(slot, node, depth + 1)?,
         };
         Ok(listed_if(self.elements.slots[slot].repeats, item))
     }

@@ -29,6 +29,7 @@ pub(super) struct JsonSink<'a> {
     waiting: Vec<Option<Track>>,
     /// What JSON Lines has no line for.
     dropped: Dropped,
+    warns: bool,
 }
 
 struct Open {
@@ -88,6 +89,7 @@ impl<'a> JsonSink<'a> {
             around: Vec::new(),
             waiting: Vec::new(),
             dropped: Dropped::default(),
+            warns: true,
         };
         sink.add_keys();
         if kind == Kind::Object {
@@ -95,6 +97,11 @@ impl<'a> JsonSink<'a> {
             sink.put_source();
         }
         sink
+    }
+
+    #[cfg(feature = "parquet")]
+    pub fn without_warnings(self) -> Self {
+        Self { warns: false, ..self }
     }
 
     #[cold]
@@ -333,7 +340,7 @@ impl<'a> JsonSink<'a> {
 
     fn end_line(&mut self) -> Result<(), Error> {
         self.buffer.bytes.extend(std::mem::take(&mut self.top.has_members).then_some(b'}'));
-        self.buffer.bytes.push(b'\n');
+        self.buffer.bytes.push(self.style.line_end());
         self.after_value()
     }
 }
@@ -426,7 +433,9 @@ impl Sink for JsonSink<'_> {
             self.end_object();
             self.buffer.put(b"\n");
         }
-        self.dropped.warn("--jsonl", "directly in the root", warnings);
+        if self.warns {
+            self.dropped.warn("--jsonl", "directly in the root", warnings);
+        }
         self.buffer.flush()
     }
 }

@@ -3,7 +3,7 @@
 use jmatch_formatters::escape::{json_text, new_line};
 
 use super::reorder::{DEEPEST_INDENT, Snippet};
-use super::value_events::{END_OF_TEXT, type_mark};
+use super::value_events::{END_OF_LINE, END_OF_TEXT, type_mark};
 use crate::output::format::{Format, Syntax};
 use crate::types::ValueType;
 
@@ -31,6 +31,11 @@ impl JsonStyle {
         if self.indent > 0 {
             new_line(self.indent * level.min(self.deepest), out);
         }
+    }
+
+    /// What ends a line of JSON Lines.
+    pub(super) fn line_end(self) -> u8 {
+        if self.is_events { END_OF_LINE } else { b'\n' }
     }
 
     /// What comes before a member of an object or array.

@@ -1,21 +1,31 @@
 //! The writers. A [`Layout`] is a format that has been checked against a schema, and makes the sink
 //! for each run.
 
+#[cfg(feature = "parquet")]
+mod arrow;
+mod binary;
 mod cells;
 mod csv;
 mod dropped;
 mod formula;
 mod json;
 mod json_printer;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod reorder;
 mod rows;
-mod typed_lines;
 mod value_events;
+#[cfg(feature = "xlsx")]
+mod xlsx;
 mod xml;
 
 use std::io::Write;
 use std::sync::Arc;
 
+#[cfg(feature = "parquet")]
+pub(crate) use arrow::ArrowLayout;
+pub(crate) use binary::Package;
+use binary::{BinaryFormat, Packaged};
 use cells::Cells;
 use csv::CsvSink;
 use json::JsonSink;
@@ -23,15 +33,13 @@ pub(crate) use json_printer::{JsonPrinter, JsonStyle};
 pub(crate) use reorder::write_error;
 use reorder::{ReorderBuffer, Snippet};
 pub(crate) use rows::{Cell, Column, Columns, RowSink, RowWriter};
-use rows::{Choice, CsvRows, JsonRows, Picked};
-pub use typed_lines::typed_lines;
+use rows::{CsvRows, JsonRows, RowLayout};
 pub use value_events::{ValueEvent, ValueEvents};
 use xml::XmlSink;
 
 use super::events::Sink;
 use super::format::{Format, Syntax};
 use super::names::is_name;
-use super::schema::types::{self, Type};
 use super::schema::{Elements, Schema};
 use crate::diagnostic::{Diagnostic, Error, ErrorKind};
 
@@ -39,8 +47,9 @@ use crate::diagnostic::{Diagnostic, Error, ErrorKind};
 pub(crate) struct Layout {
     schema: Arc<Schema>,
     format: Format,
-    rows: Option<Columns>,
-    choice: Option<Choice>,
+    /// If the format is text, and one of flat rows.
+    rows: Option<RowLayout>,
+    binary: Option<Box<dyn BinaryFormat>>,
     /// Empty unless the format is XML.
     tags: Vec<(Snippet, Snippet)>,
     preamble: Vec<u8>,
@@ -50,30 +59,13 @@ impl Layout {
     /// Fails with `Usage` for an unknown rows element, rows in XML, a bad root name or delimiter.
     pub fn new(schema: &Arc<Schema>, format: &Format) -> Result<Self, Error> {
         check(format)?;
-        let columns = |name: &String| Columns::new(schema, name, &format.root, format.filename);
-        let rows = format.rows.as_ref().map(columns).transpose()?;
+        let binary = binary_format(schema, format)?;
+        let name = format.rows.as_ref().filter(|_| binary.is_none());
+        let rows = name.map(|name| RowLayout::new(schema, name, format)).transpose()?;
         let tags =
             schema.names().take_while(|_| format.syntax == Syntax::Xml).map(xml::tags).collect();
-        let choose = |(rows, names): (&Columns, &Vec<String>)| {
-            Choice::new(&rows.columns, names, format.filename)
-        };
-        let choice = rows.as_ref().zip(format.columns.as_ref()).map(choose).transpose()?;
-        let layout = Self {
-            schema: schema.clone(),
-            format: format.clone(),
-            rows,
-            choice,
-            tags,
-            preamble: vec![],
-        };
-        Ok(Self { preamble: preamble(format, layout.columns()), ..layout })
-    }
-
-    /// Those that are written, if the format is one of flat rows.
-    fn columns(&self) -> Option<&[Column]> {
-        self.rows
-            .as_ref()
-            .map(|rows| &self.choice.as_ref().map_or(&rows.columns, |choice| &choice.columns)[..])
+        let preamble = preamble(format, rows.as_ref().map(RowLayout::columns));
+        Ok(Self { schema: schema.clone(), format: format.clone(), rows, binary, tags, preamble })
     }
 
     /// A sink for a whole output. `source` is the input's name. `writers` is not empty, and only
@@ -83,7 +75,7 @@ impl Layout {
     }
 
     /// Like [`Self::sink`], for one of several inputs that share an output: it leaves
-    /// [`Self::preamble`] and [`Self::warnings`] to the caller.
+    /// [`Self::preamble`], [`Self::package`] and [`Self::warnings`] to the caller.
     pub fn part<'a>(&'a self, source: &str, writers: Vec<&'a mut dyn Write>) -> Box<dyn Sink + 'a> {
         self.make(source, writers, false)
     }
@@ -93,19 +85,19 @@ impl Layout {
         &self.preamble
     }
 
-    /// The type of each line of JSON Lines or compact JSON, and warnings about what it leaves out.
-    pub fn line_type(&self) -> Result<(Type, Vec<Diagnostic>), Error> {
-        let Some(columns) = self.columns() else {
-            return types::of_lines(&self.schema, self.format.syntax == Syntax::Json);
-        };
-        let columns = columns.iter();
-        let fields = columns.map(|c| (c.name.clone(), types::listed_if(c.is_list, Type::String)));
-        Ok((Type::Object(fields.collect()), self.warnings().to_vec()))
+    /// For a binary format, what makes the file of all that its parts write.
+    pub fn package(&self) -> Option<Box<dyn Package>> {
+        self.binary.as_ref().map(|binary| binary.package())
     }
 
     /// The warnings that hold whatever the input.
     pub fn warnings(&self) -> &[Diagnostic] {
-        self.rows.as_ref().map_or(&[], |rows| rows.warning.as_slice())
+        match &self.binary {
+            Some(binary) => binary.warnings(),
+            None => {
+                self.rows.as_ref().and_then(RowLayout::warning).map_or(&[], std::slice::from_ref)
+            }
+        }
     }
 
     /// Like [`Self::sink`], but fails unless the format has a use for all of `writers`.
@@ -129,30 +121,29 @@ impl Layout {
     fn make<'a>(
         &'a self,
         source: &str,
-        writers: Vec<&'a mut dyn Write>,
+        mut writers: Vec<&'a mut dyn Write>,
         is_whole: bool,
     ) -> Box<dyn Sink + 'a> {
+        if let Some(binary) = &self.binary {
+            let writer = writers.remove(0);
+            return match is_whole {
+                true => binary.sink(
+                    source,
+                    Box::new(Packaged::new(binary.package(), writer)),
+                    binary.warnings(),
+                ),
+                false => binary.sink(source, Box::new(writer), &[]),
+            };
+        }
         let (format, preamble) = (&self.format, if is_whole { self.preamble() } else { &[] });
         let mut buffers =
             writers.into_iter().map(|writer| ReorderBuffer::new(writer, preamble, format.stream));
         let buffer = buffers.next().expect("there is a writer");
-        if let Some((rows, columns)) = self.rows.as_ref().zip(self.columns()) {
-            let warning = rows.warning.clone().filter(|_| is_whole);
+        if let Some(rows) = &self.rows {
+            let warning = rows.warning().filter(|_| is_whole).cloned();
             return match format.syntax {
-                Syntax::Csv => row_sink(
-                    rows,
-                    self.choice.as_ref(),
-                    source,
-                    warning,
-                    CsvRows::new(buffer, format),
-                ),
-                _ => row_sink(
-                    rows,
-                    self.choice.as_ref(),
-                    source,
-                    warning,
-                    JsonRows::new(buffer, columns, format),
-                ),
+                Syntax::Csv => rows.sink(source, warning, CsvRows::new(buffer, format)),
+                _ => rows.sink(source, warning, JsonRows::new(buffer, rows.columns(), format)),
             };
         }
         let (elements, source) = (Elements::new(&self.schema), format.filename.then_some(source));
@@ -161,23 +152,26 @@ impl Layout {
             Syntax::Csv => {
                 Box::new(CsvSink::new(buffer, buffers.collect(), elements, format, source))
             }
-            Syntax::Json | Syntax::JsonLines => {
-                Box::new(JsonSink::new(buffer, elements, format, source))
-            }
+            _ => Box::new(JsonSink::new(buffer, elements, format, source)),
         }
     }
 }
 
-fn row_sink<'a>(
-    rows: &'a Columns,
-    choice: Option<&'a Choice>,
-    source: &str,
-    warning: Option<Diagnostic>,
-    writer: impl RowWriter + 'a,
-) -> Box<dyn Sink + 'a> {
-    match choice {
-        None => Box::new(RowSink::new(rows, source, warning, writer)),
-        Some(choice) => Box::new(RowSink::new(rows, source, warning, Picked::new(choice, writer))),
+#[cfg_attr(not(any(feature = "parquet", feature = "xlsx")), allow(unused_variables))]
+fn binary_format(
+    schema: &Arc<Schema>,
+    format: &Format,
+) -> Result<Option<Box<dyn BinaryFormat>>, Error> {
+    match format.syntax {
+        #[cfg(feature = "parquet")]
+        Syntax::Parquet => Ok(Some(Box::new(parquet::Parquet::new(schema, format)?))),
+        #[cfg(feature = "xlsx")]
+        Syntax::Xlsx => Ok(Some(Box::new(xlsx::Sheets::new(schema, format)?))),
+        syntax if syntax.is_binary() => Err(usage(
+            "jmatch was built without this format",
+            "build it with the cargo features `parquet` and `xlsx`",
+        )),
+        _ => Ok(None),
     }
 }
 
@@ -201,7 +195,7 @@ fn check(format: &Format) -> Result<(), Error> {
     Ok(())
 }
 
-fn usage(message: impl Into<String>, hint: &str) -> Error {
+pub(super) fn usage(message: impl Into<String>, hint: &str) -> Error {
     Error::new(ErrorKind::Usage, Diagnostic::error("usage", message).with_hint(hint))
 }
 

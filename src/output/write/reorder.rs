@@ -54,12 +54,12 @@ pub(crate) struct ReorderBuffer<'a> {
     /// How many bytes stayed after the last write, and how many of those were written already.
     kept: usize,
     spent: usize,
-    writer: &'a mut dyn Write,
+    writer: Box<dyn Write + 'a>,
     stream: bool,
 }
 
 impl<'a> ReorderBuffer<'a> {
-    pub fn new(writer: &'a mut dyn Write, preamble: &[u8], stream: bool) -> Self {
+    pub fn new(writer: impl Write + 'a, preamble: &[u8], stream: bool) -> Self {
         Self {
             bytes: preamble.to_vec(),
             loose: 0,
@@ -69,7 +69,7 @@ impl<'a> ReorderBuffer<'a> {
             pieces: Vec::new(),
             kept: 0,
             spent: 0,
-            writer,
+            writer: Box::new(writer),
             stream,
         }
     }

@@ -7,6 +7,8 @@
 use crate::types::ValueType;
 
 pub(super) const END_OF_TEXT: u8 = 0xFF;
+/// In place of the LF of JSON Lines, which a text can hold too.
+pub(super) const END_OF_LINE: u8 = 0xFE;
 
 /// What stands before the text of a value that has a type.
 pub(super) fn type_mark(kind: ValueType) -> u8 {

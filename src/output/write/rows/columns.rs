@@ -17,8 +17,8 @@ use crate::types::ValueType;
 pub(crate) struct Columns {
     /// In the order in which they are written.
     pub columns: Vec<Column>,
-    /// Names what a row can hold that has no column.
-    pub warning: Option<Diagnostic>,
+    /// The rows' name, and what they can hold that has no column.
+    left_out: (String, IndexSet<String>),
     /// The name of the rows' element. `None` if the root is the one row.
     pub(super) row: Option<NameId>,
     pub(super) elements: Elements,
@@ -114,7 +114,19 @@ impl Columns {
         }
         let mut planner = Planner::new(&elements, row);
         planner.plan(root, row.is_none())?;
-        let Planner { plans, ancestors, own, left_out, .. } = planner;
+        let Planner { plans, ancestors, mut own, left_out, is_row, .. } = planner;
+        // A row that is just a value, as from `«/count as int»`, has that type in its one column.
+        let kinds = elements
+            .slots
+            .iter()
+            .zip(is_row)
+            .filter(|(_, is_row)| *is_row)
+            .map(|(slot, _)| slot.kind);
+        if let (Some(text), Some(kind)) =
+            (own.fields.get_mut("#text"), kinds.reduce(ValueType::join))
+        {
+            text.1 = kind;
+        }
         let groups: Vec<Group> = ancestors.into_values().chain([own]).collect();
         let source = has_source.then(|| Column {
             name: FILE_KEY.to_owned(),
@@ -123,13 +135,23 @@ impl Columns {
         });
         Ok(Self {
             columns: source.into_iter().chain(name_columns(&groups)).collect(),
-            warning: (!left_out.is_empty()).then(|| left_out_warning(name, &left_out)),
+            left_out: (name.to_owned(), left_out),
             row,
             elements,
             plans,
             widths: groups.iter().map(|group| group.fields.len()).collect(),
             has_source,
         })
+    }
+
+    /// Names what a row can hold that has no column, unless it is among the `other_rows` that are
+    /// written too.
+    pub fn warning(&self, other_rows: &[String]) -> Option<Diagnostic> {
+        let (name, left_out) = &self.left_out;
+        let is_lost =
+            |path: &&String| !other_rows.iter().any(|other| path.rsplit('.').next() == Some(other));
+        let lost: IndexSet<String> = left_out.iter().filter(is_lost).cloned().collect();
+        (!lost.is_empty()).then(|| left_out_warning(name, &lost))
     }
 
     /// The columns of the rows' own group.

@@ -5,21 +5,22 @@
 //! something around it can still get a field, such as a total.
 
 mod columns;
+mod layout;
 mod picked;
 mod values;
 mod writers;
 
-use std::collections::VecDeque;
+use std::ops::Range;
 
 use columns::Action;
 pub(crate) use columns::{Column, Columns};
-pub(super) use picked::{Choice, Picked};
+pub(super) use layout::RowLayout;
 pub(crate) use values::Cell;
 use values::Values;
 pub(super) use writers::{CsvRows, JsonRows};
 
 use crate::diagnostic::{Diagnostic, Error, counted};
-use crate::output::events::{Name, Sink};
+use crate::output::events::{Leaves, Name, Sink};
 use crate::output::schema::Key;
 use crate::types::ValueType;
 
@@ -49,12 +50,13 @@ pub(crate) struct RowSink<'a, W> {
     string: Option<usize>,
     /// How many elements are open inside `top` that no column needs.
     dropping: usize,
-    queue: VecDeque<Entry>,
-    /// How many entries have left the queue.
+    /// Those in `queue` wait. The others are kept for their allocations.
+    entries: Vec<Entry>,
+    queue: Range<usize>,
+    /// How many entries had left when the queue last started again at 0.
     gone: usize,
     /// For each group, the values of those ancestors of the next row that have left the queue.
     ancestors: Vec<Vec<Values>>,
-    spare: Vec<Values>,
 }
 
 struct Open {
@@ -95,26 +97,38 @@ impl<'a, W: RowWriter> RowSink<'a, W> {
             around: Vec::new(),
             string: None,
             dropping: 0,
-            queue: VecDeque::new(),
+            entries: Vec::new(),
+            queue: 0..0,
             gone: 0,
             ancestors: layout.widths[1..].iter().map(|_| Vec::new()).collect(),
-            spare: Vec::new(),
         };
         sink.source.add(0, source, ValueType::Text);
         sink.enqueue(0);
         sink
     }
 
+    /// Adds the entry of an element with this plan, and gives its number.
+    #[inline]
     fn enqueue(&mut self, plan: usize) -> usize {
-        let event = self.layout.plans[plan].group.map_or(Event::Row, Event::Enter);
-        let values = self.spare.pop().unwrap_or_default();
-        self.queue.push_back(Entry { event, values, settled: false });
-        self.gone + self.queue.len() - 1
+        self.add_entry(self.layout.plans[plan].group.map_or(Event::Row, Event::Enter), false)
+    }
+
+    #[inline]
+    fn add_entry(&mut self, event: Event, settled: bool) -> usize {
+        match self.entries.get_mut(self.queue.end) {
+            Some(entry) => {
+                (entry.event, entry.settled) = (event, settled);
+                entry.values.clear();
+            }
+            None => self.entries.push(Entry { event, values: Values::default(), settled }),
+        }
+        self.queue.end += 1;
+        self.gone + self.queue.end - 1
     }
 
     #[inline]
     fn values(&mut self) -> &mut Values {
-        &mut self.queue[self.top.entry - self.gone].values
+        &mut self.entries[self.top.entry - self.gone].values
     }
 
     /// The index of a slot in the open element's plan, and its action.
@@ -190,7 +204,7 @@ impl<'a, W: RowWriter> RowSink<'a, W> {
 
     /// Marks the open owner as having all its values, and writes the rows that waited for that.
     fn settle(&mut self) -> Result<(), Error> {
-        let entry = self.top.entry.checked_sub(self.gone).map(|index| &mut self.queue[index]);
+        let entry = self.top.entry.checked_sub(self.gone).map(|index| &mut self.entries[index]);
         if let Some(entry) = entry.filter(|entry| !entry.settled) {
             entry.settled = true;
             // An element that is there has its text, if only an empty one.
@@ -205,23 +219,28 @@ impl<'a, W: RowWriter> RowSink<'a, W> {
     }
 
     fn advance(&mut self) -> Result<(), Error> {
-        while self.queue.front().is_some_and(|entry| entry.settled) {
-            let Some(Entry { event, values, .. }) = self.queue.pop_front() else { break };
-            self.gone += 1;
-            let used = match event {
-                Event::Row => Some(self.write_row(&values).map(|()| values)?),
+        while !self.queue.is_empty() && self.entries[self.queue.start].settled {
+            let index = self.queue.start;
+            self.queue.start += 1;
+            match self.entries[index].event {
+                Event::Row => self.write_row(index)?,
                 Event::Enter(group) => {
-                    self.ancestors[group].push(values);
-                    None
+                    self.ancestors[group].push(std::mem::take(&mut self.entries[index].values))
                 }
-                Event::Leave(group) => self.ancestors[group].pop(),
-            };
-            self.spare.extend(used.map(Values::cleared));
+                Event::Leave(group) => {
+                    self.entries[index].values = self.ancestors[group].pop().unwrap_or_default()
+                }
+            }
+        }
+        if self.queue.is_empty() {
+            self.gone += self.queue.end;
+            self.queue = 0..0;
         }
         Ok(())
     }
 
-    fn write_row(&mut self, own: &Values) -> Result<(), Error> {
+    fn write_row(&mut self, entry: usize) -> Result<(), Error> {
+        let own = &self.entries[entry].values;
         let mut columns = self.layout.columns.iter().enumerate();
         let ancestors = self.ancestors.iter().map(|open| open.last());
         if self.layout.has_source {
@@ -243,13 +262,13 @@ impl<'a, W: RowWriter> RowSink<'a, W> {
             return Ok(());
         }
         if let Some(group) = self.layout.plans[self.top.plan].group {
-            let (event, values) = (Event::Leave(group), Values::default());
-            self.queue.push_back(Entry { event, values, settled: true });
+            self.add_entry(Event::Leave(group), true);
         }
         self.settle()
     }
 }
 
+#[inline(always)]
 fn write_cells<'a>(
     writer: &mut impl RowWriter,
     columns: impl Iterator<Item = (usize, &'a Column)>,
@@ -328,6 +347,31 @@ impl<W: RowWriter> Sink for RowSink<'_, W> {
                 self.enter(index, action)?;
                 self.text(value, kind)?;
                 self.close()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn leaves(&mut self, leaves: Leaves<'_>) -> Result<(), (usize, Error)> {
+        let plan = &self.layout.plans[self.top.plan];
+        let next = self.top.next..self.top.next + leaves.names.len();
+        let slots = plan.keys.get(next.clone()).zip(plan.actions.get(next.clone()));
+        // Mostly they are the next columns, one after another.
+        let is_next = |((key, action), name): ((&Key, &Action), &Name<'_>)| {
+            name.id.is_some_and(|id| *key == Key::Child(id) && Some(id) != self.layout.row)
+                && matches!(action, Action::Column(_))
+        };
+        let Some((_, actions)) = slots.filter(|(keys, actions)| {
+            self.dropping == 0 && keys.iter().zip(*actions).zip(leaves.names).all(is_next)
+        }) else {
+            return leaves.try_each(|name, value, kind| self.leaf(name, value, kind));
+        };
+        self.top.next = next.end;
+        self.top.room = self.top.room.saturating_sub(actions.len());
+        let values = self.values();
+        for (action, value) in actions.iter().zip(leaves.values) {
+            if let Action::Column(column) = action {
+                values.add(*column, value.text(leaves.texts), value.kind);
             }
         }
         Ok(())

@@ -81,7 +81,7 @@ impl<W: RowWriter> RowWriter for Picked<'_, W> {
             Some(&self.row),
             columns.len(),
         );
-        self.row = std::mem::take(&mut self.row).cleared();
+        self.row.clear();
         self.writer.end_row()
     }
 

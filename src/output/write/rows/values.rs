@@ -42,10 +42,10 @@ impl<'a> Cell<'a> {
 }
 
 impl Values {
-    pub fn cleared(mut self) -> Self {
+    #[inline]
+    pub fn clear(&mut self) {
         self.text.clear();
         self.pieces.clear();
-        self
     }
 
     /// Adds a value, or an item of a list.
