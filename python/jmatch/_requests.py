@@ -110,7 +110,11 @@ def runs(sources: Input | Iterable[str | os.PathLike[str]], options: RunOptions)
     if is_one or not isinstance(sources, Iterable):
         return [run(cast(Input, sources), options)]
     _refuse_unknown(options, RunOptions.__annotations__)
-    return [run(Path(path), options) for path in cast(Iterable[str], sources)]
+    paths = list(cast(Iterable[str], sources))
+    for path in paths:
+        if not isinstance(path, str | os.PathLike):
+            raise TypeError(f"a list of inputs holds only paths, not {type(path).__name__}")
+    return [run(Path(path), options) for path in paths]
 
 
 def may_block(path: str | os.PathLike[str]) -> bool:

@@ -108,8 +108,8 @@ class Template:
         `input` may also be a list of paths, of which `jobs` are read at once. `columns` picks some
         columns of the rows, and `with_filename` adds the input's name as a first column `_file`.
         """
-        if isinstance(columns, str):
-            raise TypeError("columns must be a list of names")
+        if isinstance(columns, str) or not isinstance(rows, str | None):
+            raise TypeError("rows must be one name, and columns a list of names")
         if columns is not None and rows is None:
             raise UsageError("`columns` picks among those of `rows`, so give that too", "usage")
         if jobs is not None and jobs < 1:

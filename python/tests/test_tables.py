@@ -2,6 +2,8 @@
 
 import gc
 import json
+import subprocess
+import sys
 from decimal import Decimal
 from pathlib import Path
 
@@ -146,6 +148,17 @@ def test_several_inputs_share_a_file_or_get_one_each(command, tmp_path):
     command(*flags, "--out-dir", "out", code=1)
     counts = {path.name: len(pq.read_table(path)) for path in (tmp_path / "out").iterdir()}
     assert counts == {"a.parquet": 2, "b.parquet": 0}
+
+
+def test_a_failed_run_writes_nothing_to_a_pipe():
+    line = [sys.executable, "-m", "jmatch", "-e", "REPEATED ML «/n as int»", "--parquet"]
+    text = b"1\n" * 1_500_000 + b"x\n"
+    done = subprocess.run(line, input=text, capture_output=True, check=False)
+    assert (done.returncode, done.stdout) == (1, b"")
+
+
+def test_parquet_takes_one_table(parquet):
+    assert "only `--xlsx`" in parquet(TYPED, "", "--rows", "day", "--rows", "entry", code=2)
 
 
 @pytest.mark.parametrize("jobs", [1, 3])

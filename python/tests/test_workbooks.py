@@ -99,6 +99,19 @@ def test_no_rows_give_the_header(workbook):
     assert values(workbook(TYPED, "")) == {"entry": [NAMES]}
 
 
+def test_nothing_is_lost_without_a_word(workbook):
+    assert values(workbook("REPEATED ML x«/a»", "xa\nx\nx\n"))["a"][1:] == [["a"], [None], [None]]
+    said = workbook("ML «/title»\nREPEATED ML - «/a»", "t\n", "--deny-warnings", code=2)
+    assert "--rows result --rows a" in said
+
+
+def test_text_that_looks_like_an_escape_stays(workbook, command):
+    workbook("ML «/a»", "_x0041\x1b_x0042_\n")
+    assert '"_x0041\\u001b_x0042_"' in command(
+        "-e", "FORMAT cells", "-e", "ROW a", "-e", "ROW «/a»", "o.xlsx", "--jsonl"
+    )
+
+
 def test_several_rows_give_a_sheet_each(workbook, teams_file):
     source = teams_file.read_text(encoding="utf-8")
     book = workbook(source, TEAMS_INPUT, "--rows", "team", "--rows", "player", "--deny-warnings")

@@ -1,7 +1,7 @@
 //! Where a result goes: stdout, a device or pipe, or a file that appears whole or not at all.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use super::{progress, signals};
@@ -15,6 +15,8 @@ pub(super) struct Destination {
     kind: Kind,
     /// For a binary format, what makes the file of all that is put.
     package: Option<Box<dyn Package>>,
+    /// Where such a file waits until it is whole, if it cannot be staged.
+    spool: Option<File>,
 }
 
 enum Kind {
@@ -35,6 +37,7 @@ impl Destination {
             name: "stdout".into(),
             kind: Kind::Stdout { terminal: io::stdout().is_terminal() },
             package: None,
+            spool: None,
         }
     }
 
@@ -60,11 +63,15 @@ impl Destination {
             kind: open(path).map_err(|cause| cannot_write(&name, &cause))?,
             name,
             package: None,
+            spool: None,
         })
     }
 
-    pub fn packaged(self, package: Box<dyn Package>) -> Self {
-        Self { package: Some(package), ..self }
+    pub fn packaged(self, package: Box<dyn Package>) -> Result<Self, Error> {
+        let spool = (!self.is_staged()).then(tempfile::tempfile).transpose();
+        let folder = || format!("a temporary file in {}", std::env::temp_dir().display());
+        let spool = spool.map_err(|cause| cannot_write(&folder(), &cause))?;
+        Ok(Self { package: Some(package), spool, ..self })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -83,26 +90,34 @@ impl Destination {
         matches!(self.kind, Kind::Staged(..))
     }
 
-    /// Whether no result can be read from it unless it is committed. A binary format needs its end.
+    /// Whether nothing appears unless it is committed.
     pub fn is_all_or_nothing(&self) -> bool {
         self.is_staged() || self.package.is_some()
     }
 
     /// Writes and flushes `bytes`.
     pub fn put(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        let written = match &mut self.package {
-            Some(package) => package.put(bytes, &mut self.kind),
-            None => self.kind.write_all(bytes),
+        let written = match (&mut self.package, &mut self.spool) {
+            (Some(package), Some(spool)) => package.put(bytes, spool),
+            (Some(package), None) => package.put(bytes, &mut self.kind),
+            (None, _) => self.kind.write_all(bytes),
         };
         written.map_err(|cause| cannot_write(&self.name, &cause))
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        if let Some(spool) = &mut self.spool {
+            spool.rewind()?;
+            io::copy(&mut io::BufReader::with_capacity(1 << 20, spool), &mut self.kind)?;
+        }
+        self.package.take().map_or(Ok(()), |package| package.finish(&mut self.kind))
     }
 
     /// Finishes `all`, and makes the files among them appear.
     pub fn commit(all: impl IntoIterator<Item = Self>) -> Result<(), Error> {
         let mut all: Vec<Self> = all.into_iter().collect();
-        for Self { name, kind, package } in &mut all {
-            let finished = package.take().map_or(Ok(()), |package| package.finish(kind));
-            finished.map_err(|cause| cannot_write(name, &cause))?;
+        for destination in &mut all {
+            destination.finish().map_err(|cause| cannot_write(&destination.name, &cause))?;
         }
         let closed = |Self { name, kind, .. }| match kind {
             Kind::Staged(_, stage) => Some((name, stage)),

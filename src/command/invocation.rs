@@ -49,6 +49,10 @@ impl Invocation {
             let hint = "give a file, `@NAME` or `-e TEXT`; `--infer INPUT` needs none";
             return Err(usage("no template was given", hint));
         }
+        if flags.parquet && flags.rows.len() > 1 {
+            let hint = "give one `--rows` for each file; only `--xlsx` takes several";
+            return Err(usage("a Parquet file holds just one table", hint));
+        }
         let warnings = self.language.check(flags)?;
         if self.language.uses("--encoding") {
             let mut labels = flags.encoding.iter().chain(&flags.template_encoding);

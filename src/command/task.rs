@@ -67,7 +67,7 @@ impl Form<'_> {
                 hint,
             ));
         }
-        Ok(destination.packaged(package))
+        destination.packaged(package)
     }
 }
 

@@ -53,7 +53,7 @@ pub(crate) fn of_lines(
     let warning = (!others.is_empty()).then(|| {
         let others = listed(others.iter(), 50);
         Diagnostic::warning("no-column", format!("records have no column for the root's {others}"))
-            .with_hint("flat rows and whole results keep what is directly in the root")
+            .with_hint("flat rows keep what is directly in the root: name an element with `--rows`, or `rows` in Python")
     });
     Ok((line, warning.into_iter().collect()))
 }

@@ -29,9 +29,14 @@ pub(super) struct Parquet(ArrowLayout);
 impl Parquet {
     pub fn new(schema: &Arc<Schema>, format: &Format) -> Result<Self, Error> {
         let layout = ArrowLayout::new(schema, format, true)?;
-        if layout.schema().fields().is_empty() {
-            let hint = "give the template values to write, as in `«/name»`, and put each record in a `BLOCK`";
-            return Err(usage("Parquet needs a column, but these records have no field", hint));
+        if layout.schema().fields().len() <= usize::from(format.filename)
+            && format.columns.is_none()
+        {
+            let hint = format!(
+                "put each record in a `BLOCK`, or make one record of the root's values with `--rows {}`",
+                format.root
+            );
+            return Err(usage("Parquet needs a column, but these records have no field", &hint));
         }
         Ok(Self(layout))
     }

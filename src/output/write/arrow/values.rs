@@ -38,7 +38,7 @@ impl Capacity for ArrowCapacity {
 }
 
 fn misfit(value: &str, kind: ValueType) -> Option<Misfit> {
-    let as_float = "declare it `as float` to have it rounded, or give it no type to keep its text";
+    let as_float = "declare it `as float` to have it rounded, or keep its text: give it no type, or infer without `--types`";
     let (cause, hint) = match kind {
         ValueType::Number => match Digits::of(value) {
             digits if digits.decimals.trim_end_matches('0').len() > SCALE => {

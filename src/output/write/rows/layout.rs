@@ -38,6 +38,12 @@ impl RowLayout {
         self.choice.as_ref().map_or(&self.all.columns, |choice| &choice.columns)
     }
 
+    /// Whether the rows repeat fields of their ancestors.
+    #[cfg(feature = "xlsx")]
+    pub fn has_outer_columns(&self) -> bool {
+        self.all.columns.len() > self.all.own_columns().len() + usize::from(self.all.has_source)
+    }
+
     /// Names what the rows can hold that has no column.
     pub fn warning(&self) -> Option<&Diagnostic> {
         self.warning.as_ref()

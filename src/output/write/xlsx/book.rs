@@ -134,6 +134,7 @@ impl Sheet {
         cells: &mut Worksheet,
         formats: &mut Formats,
     ) -> Result<(), XlsxError> {
+        let mut is_empty = true;
         for (column, (widest, usual)) in (0..).zip(self.widths.iter_mut().zip(&mut self.styles)) {
             let content = Content::take(frames);
             let (style, width) = match content {
@@ -148,12 +149,25 @@ impl Sheet {
                     )
                 }
             };
+            is_empty = false;
             *widest = width.max(*widest);
             if usual.is_none() {
                 cells.set_column_format(column, formats.get(*usual.insert(style)))?;
             }
             let own = (*usual != Some(style)).then(|| formats.get(style));
             match (content, own) {
+                (Content::Text(text), _) if text.contains(is_escaped) && text.contains("_x") => {
+                    // The library writes `_x0041` and ESC as `_x0041_x001B_`, which reads as `Ax001B_`.
+                    // As separate runs of text they stay apart.
+                    let plain = Format::new();
+                    let runs = text.split_inclusive(is_escaped).flat_map(|run| {
+                        let last = run.floor_char_boundary(run.len() - 1);
+                        [&run[..last], &run[last..]]
+                    });
+                    let parts: Vec<_> =
+                        runs.filter(|run| !run.is_empty()).map(|run| (&plain, run)).collect();
+                    cells.write_rich_string(self.rows, column, &parts)
+                }
                 (Content::Text(text), None) => cells.write_string(self.rows, column, text),
                 (Content::Text(text), Some(own)) => {
                     cells.write_string_with_format(self.rows, column, text, own)
@@ -167,9 +181,18 @@ impl Sheet {
                 (Content::Empty, _) => continue,
             }?;
         }
+        if is_empty {
+            // Or else a reader would not see such rows at the end.
+            cells.write_blank(self.rows, 0, formats.get(Style::Text))?;
+        }
         self.rows += 1;
         Ok(())
     }
+}
+
+/// Whether a workbook has it in the form `_x001B_`.
+fn is_escaped(character: char) -> bool {
+    matches!(character, '\0'..='\x08' | '\x0B'..='\x1F' | '\u{FFFE}' | '\u{FFFF}')
 }
 
 impl Package for Book {
@@ -195,6 +218,7 @@ fn with_temporary_files<T>(work: impl FnOnce() -> Result<T, XlsxError>) -> io::R
     let cause = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)) {
         Ok(Ok(value)) => return Ok(value),
         Ok(Err(XlsxError::IoError(cause))) => cause.kind().to_string(),
+        Ok(Err(XlsxError::TempFileError(..))) => "none can be made".to_owned(),
         Ok(Err(other)) => return Err(io::Error::other(other)),
         Err(_) => "a write failed".to_owned(),
     };

@@ -28,6 +28,8 @@ pub(super) struct Sheets {
     /// Of the columns of all tables.
     headings: Vec<String>,
     warnings: Vec<Diagnostic>,
+    /// The root's name, if the tables were not chosen by the caller.
+    root: Option<String>,
 }
 
 impl Sheets {
@@ -45,23 +47,23 @@ impl Sheets {
         }
         let table = |name: String| {
             let rows = RowLayout::new(schema, &name, format)?;
-            let (count, hint) =
-                (rows.columns().len(), "choose other rows or columns, or write JSON");
-            if (1..=MOST_COLUMNS).contains(&count) {
-                return Ok((name, rows));
-            }
-            Err(usage(
-                format!(
-                    "the rows of `{name}` have {count} columns, and a sheet takes 1 to {MOST_COLUMNS}"
+            let message = match rows.columns().len() {
+                0 => format!(
+                    "the rows of `{name}` have no column, as all in them repeats or has a built name"
                 ),
-                hint,
-            ))
+                1..=MOST_COLUMNS => return Ok((name, rows)),
+                count => format!(
+                    "the rows of `{name}` have {count} columns, and a sheet takes {MOST_COLUMNS}"
+                ),
+            };
+            Err(usage(message, "choose other `--rows` or `--columns`, or write JSON or Parquet"))
         };
         let tables: Vec<_> = names.into_iter().map(table).collect::<Result<_, _>>()?;
         let layouts = || tables.iter().map(|table| &table.1);
         Ok(Self {
             headings: layouts().flat_map(headings).collect(),
             warnings: layouts().filter_map(RowLayout::warning).cloned().collect(),
+            root: format.rows.is_none().then(|| format.root.clone()),
             tables,
         })
     }
@@ -109,8 +111,20 @@ impl BinaryFormat for Sheets {
         warnings: &'a [Diagnostic],
     ) -> Box<dyn Sink + 'a> {
         let writer = Rc::new(RefCell::new(frames));
-        let sink = |(number, (_, rows)): (usize, &'a (String, RowLayout))| {
-            rows.sink(source, None, TableRows::new(number, rows.columns(), writer.clone()))
+        let sink = |(number, (name, rows)): (usize, &'a (String, RowLayout))| {
+            let if_empty = self.root.as_ref().filter(|_| rows.has_outer_columns()).map(|root| {
+                let message = format!(
+                    "there is no `{name}`, so its sheet has no row for the values around it"
+                );
+                Diagnostic::warning("no-row", message).with_hint(format!(
+                    "`--rows {root} --rows {name}` gives those a sheet of their own"
+                ))
+            });
+            rows.sink(
+                source,
+                None,
+                TableRows::new(number, rows.columns(), writer.clone(), if_empty),
+            )
         };
         let sink = Box::new(EachTable {
             sinks: self.tables.iter().enumerate().map(sink).collect(),

@@ -25,14 +25,21 @@ pub(super) struct TableRows<'a> {
     writer: SharedWriter<'a>,
     frames: Vec<u8>,
     error: Option<Error>,
+    /// To be reported if no row comes.
+    if_empty: Option<Diagnostic>,
     /// For each column and cause, how many values were written as text, and the first of them.
     inexact: IndexMap<(usize, Inexact), (u64, String)>,
 }
 
 impl<'a> TableRows<'a> {
-    pub fn new(number: usize, columns: &'a [Column], writer: SharedWriter<'a>) -> Self {
+    pub fn new(
+        number: usize,
+        columns: &'a [Column],
+        writer: SharedWriter<'a>,
+        if_empty: Option<Diagnostic>,
+    ) -> Self {
         let (frames, error, inexact) = Default::default();
-        Self { number: number as u32, columns, writer, frames, error, inexact }
+        Self { number: number as u32, columns, writer, frames, error, if_empty, inexact }
     }
 
     fn put(&mut self, index: usize, value: &str, kind: ValueType) {
@@ -70,11 +77,13 @@ impl RowWriter for TableRows<'_> {
     }
 
     fn end_row(&mut self) -> Result<(), Error> {
+        self.if_empty = None;
         self.error.take().map_or(Ok(()), Err)?;
         if self.frames.len() >= BATCH { self.write() } else { Ok(()) }
     }
 
     fn finish(&mut self, warnings: &mut Vec<Diagnostic>) -> Result<(), Error> {
+        warnings.extend(self.if_empty.take());
         for ((index, cause), (count, first)) in &self.inexact {
             let (values, name) = (counted(*count, "value"), &self.columns[*index].name);
             let message = format!("{values} of `{name}` became text, as {}", cause.reason());
