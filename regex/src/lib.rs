@@ -3,7 +3,7 @@
 //! `syntax` parses both dialects to one `tree`, which becomes a `program`. A match then goes to
 //! up to three engines, each taking what the one before could not settle:
 //!
-//! 1. `greedy` follows one way and never turns back.
+//! 1. `greedy` takes large steps, and turns back only a little.
 //! 2. `backtrack` tries every way, as long as its work stays in proportion to the text.
 //! 3. `automaton` is linear for every regex it can express. For the others the backtracker goes on,
 //!    up to the limit `backtracking`.
@@ -23,7 +23,7 @@ mod tree;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use class::Class;
+use class::{ByteSet, Class};
 use engines::greedy;
 use program::{Expression, Program};
 pub use python::Token;
@@ -159,6 +159,7 @@ pub enum Undecided {
 pub struct Cache {
     registers: Vec<usize>,
     stack: Vec<Frame>,
+    choices: Vec<greedy::Choice>,
     /// For each run of the program, the stretch from which it has failed in this match.
     failed: Vec<(usize, usize)>,
     backtracking: usize,
@@ -175,7 +176,7 @@ impl Cache {
     /// `backtracking` is the value of that limit.
     pub fn new(backtracking: usize) -> Self {
         let registers = vec![UNSET; greedy::REGISTERS];
-        Self { registers, stack: Vec::new(), failed: Vec::new(), backtracking }
+        Self { registers, stack: Vec::new(), choices: Vec::new(), failed: Vec::new(), backtracking }
     }
 
     /// The bytes of the window that a slot took in the last match. `None` if it was left out.
@@ -240,7 +241,39 @@ impl Pattern {
     /// The length of the first match in Java's order. It sees `window` and nothing else.
     #[inline]
     pub fn run(&self, window: &str, cache: &mut Cache) -> Result<Option<usize>, Undecided> {
-        self.compiled().run(window, cache)
+        self.run_in(window, window.len(), cache)
+    }
+
+    /// The same for the window `text[..length]`. Text after a short window makes it faster.
+    #[inline]
+    pub fn run_in(
+        &self,
+        text: &str,
+        length: usize,
+        cache: &mut Cache,
+    ) -> Result<Option<usize>, Undecided> {
+        self.compiled().run(text, length, cache)
+    }
+
+    /// What `run` gives if `window` [decides](Self::is_decided_by) that, and otherwise `None`.
+    #[inline]
+    pub fn run_if_decided(
+        &self,
+        window: &str,
+        cache: &mut Cache,
+    ) -> Result<Option<Option<usize>>, Undecided> {
+        match self.compiled().run_clear_of_end(window, cache) {
+            None if self.is_decided_slowly(window, cache) => self.run(window, cache).map(Some),
+            found => Ok(found),
+        }
+    }
+
+    /// For each byte, false only if no window can match in which it is the first that is not among
+    /// `passed`. 0xFF stands for the window's end.
+    pub fn starts_after(&self, passed: &[u8]) -> impl Fn(u8) -> bool + use<> {
+        let passed = passed.iter().fold(ByteSet::NONE, |all, &byte| all.union(ByteSet::of(byte)));
+        let starts = self.compiled().program.starts_after(passed);
+        move |byte| starts.contains(byte)
     }
 
     /// False only if no window that begins with `byte` can match.
@@ -252,6 +285,11 @@ impl Pattern {
     /// True only if `run` gives the same on `window`, which ends in an LF, as on any longer window
     /// that starts with it. Takes time in proportion to what `run` looks at, not to the window.
     pub fn is_decided_by(&self, window: &str, cache: &mut Cache) -> bool {
+        self.compiled().run_clear_of_end(window, cache).is_some()
+            || self.is_decided_slowly(window, cache)
+    }
+
+    fn is_decided_slowly(&self, window: &str, cache: &mut Cache) -> bool {
         let mut search = Search::new(&self.compiled().program, window, 0, FOR_STREAMING, cache);
         search.first().is_ok() && !search.hit_end
     }

@@ -97,6 +97,8 @@ pub(crate) struct Program {
     pub slots: usize,
     pub registers: usize,
     pub finishes_min: bool,
+    /// Whether a group captures inside a loop.
+    pub repeats_captures: bool,
 }
 
 impl Program {
@@ -110,6 +112,7 @@ impl Program {
             one_line: expression.config.one_line,
             reads_slots,
             remembers: !reads_slots,
+            tuned,
         };
         let mut part_ends = Vec::new();
         for part in &expression.parts {
@@ -128,7 +131,23 @@ impl Program {
             slots: expression.slots,
             registers,
             finishes_min: expression.finishes_min,
+            repeats_captures: expression.parts.iter().any(|part| part.has(&repeats_capture)),
         }
+    }
+
+    /// The bytes that can be the first in a match that is not among `passed`.
+    pub fn starts_after(&self, passed: ByteSet) -> ByteSet {
+        let start = |op: &Op, pc: usize, starts: &[ByteSet]| match op {
+            Op::Literal(bytes) => bytes
+                .iter()
+                .find(|&&byte| !passed.contains(byte))
+                .map_or(starts[pc + 1], |&byte| ByteSet::of(byte)),
+            Op::Run(run) if run.class.starts.overlaps(passed) => {
+                run.class.starts.union(starts[pc + 1])
+            }
+            _ => start_of(op, pc, starts),
+        };
+        all_starts(&self.ops, start)[0]
     }
 }
 
@@ -140,6 +159,7 @@ struct Compiler {
     reads_slots: bool,
     /// See [`Run::remembers`].
     remembers: bool,
+    tuned: bool,
 }
 
 impl Compiler {
@@ -274,7 +294,9 @@ impl Compiler {
         if let Some(class) = single_class(body) {
             return self.run(&class, count);
         }
-        if count.max == 0 {
+        if let Some(runs) = in_runs(body, count).filter(|_| self.tuned) {
+            self.node(&runs);
+        } else if count.max == 0 {
             // The slots in the body must count as left out, which a jump sees to.
             let jump = self.hole();
             self.ops[jump] = Op::Jump(jump + 1);
@@ -317,6 +339,48 @@ impl Compiler {
     }
 }
 
+fn repeats_capture(node: &Node) -> bool {
+    matches!(node, Node::Repeat(body, count) if count.max > 1 && body.has(&|node| matches!(node, Node::Capture(..))))
+}
+
+/// Makes `[^"\\]*(?:\\.[^"\\]*)*` of `(?:[^"\\]|\\.)*`, so that plain characters are scanned in runs.
+/// No other branch may start with one of them. Then both forms have the same ends in the same order.
+fn in_runs(body: &Node, count: Count) -> Option<Node> {
+    let Node::Either(branches) = body else { return None };
+    let (plain, others): (Vec<_>, Vec<_>) =
+        branches.iter().cloned().partition(|node| single_class(node).is_some());
+    let class =
+        single_class(&Node::Either(plain)).filter(|class| !class.set.ranges().is_empty())?;
+    let is_apart =
+        |node: &Node| first_bytes(node).is_some_and(|first| !first.overlaps(class.starts));
+    let captures = body.has(&|node| matches!(node, Node::Capture(..)));
+    if count.max != UNBOUNDED || captures || !others.iter().all(is_apart) {
+        return None;
+    }
+    let run = |min| Node::Class(class.clone()).repeat(min, UNBOUNDED, count.greed);
+    let other = Node::Either(others);
+    match (count.greed, count.min) {
+        (Greed::Greedy | Greed::Possessive, 0) => Some(Node::Row(vec![
+            run(0),
+            Node::Row(vec![other, run(0)]).repeat(0, UNBOUNDED, count.greed),
+        ])),
+        (Greed::Possessive, 1) => {
+            Some(Node::Either(vec![run(1), other]).repeat(1, UNBOUNDED, count.greed))
+        }
+        _ => None,
+    }
+}
+
+/// Of a node that begins with a literal or a class.
+fn first_bytes(node: &Node) -> Option<ByteSet> {
+    match node {
+        Node::Literal(text) => text.bytes().next().map(ByteSet::of),
+        Node::Class(class) => Some(class.starts),
+        Node::Row(nodes) => first_bytes(nodes.first()?),
+        _ => None,
+    }
+}
+
 /// The class of a node that always takes one character.
 fn single_class(node: &Node) -> Option<Arc<Class>> {
     match node {
@@ -351,8 +415,8 @@ fn is_small(body: &Node, count: Count) -> bool {
     copies(count) == 1 || size(body).saturating_mul(copies(count)) <= MAX_UNROLLED
 }
 
-/// Works out [`Program::starts`], and tells each run what can follow it.
-fn tune(ops: &mut [Op]) -> Vec<ByteSet> {
+/// Applies `start` to each instruction, given what it has found for the others.
+fn all_starts(ops: &[Op], start: impl Fn(&Op, usize, &[ByteSet]) -> ByteSet) -> Vec<ByteSet> {
     let mut starts = vec![ByteSet::NONE; ops.len()];
     let loops = ops.iter().enumerate().any(|(pc, op)| match *op {
         Op::Fork(first, second) => first.min(second) <= pc,
@@ -363,10 +427,16 @@ fn tune(ops: &mut [Op]) -> Vec<ByteSet> {
     let mut again = true;
     while std::mem::take(&mut again) {
         for (pc, op) in ops.iter().enumerate().rev() {
-            let start = start_of(op, pc, &starts);
+            let start = start(op, pc, &starts);
             again |= std::mem::replace(&mut starts[pc], start) != start && loops;
         }
     }
+    starts
+}
+
+/// Works out [`Program::starts`], and tells each run what can follow it.
+fn tune(ops: &mut [Op]) -> Vec<ByteSet> {
+    let starts = all_starts(ops, start_of);
     // Whether nothing from the next instruction on can fail.
     let mut is_home = false;
     for (pc, op) in ops.iter_mut().enumerate().rev() {

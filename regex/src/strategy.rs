@@ -27,15 +27,32 @@ impl Compiled {
     }
 
     #[inline]
-    pub fn run(&self, window: &str, cache: &mut Cache) -> Result<Option<usize>, Undecided> {
+    pub fn run(
+        &self,
+        text: &str,
+        length: usize,
+        cache: &mut Cache,
+    ) -> Result<Option<usize>, Undecided> {
         if let (Some(greedy), Some(registers)) = (&self.greedy, cache.registers.first_chunk_mut()) {
-            match greedy.run(window, registers) {
+            match greedy.run(text, length, registers, &mut cache.choices) {
                 Outcome::Match(end) => return Ok(Some(end)),
                 Outcome::NoMatch => return Ok(None),
                 Outcome::Unknown => {}
             }
         }
+        let window = &text[..length];
         self.search(window, 0, 0, &mut cache.allowance(window), cache)
+    }
+
+    /// What [`Self::run`] gives, if it is quickly seen to have come nowhere near the window's end.
+    #[inline]
+    pub fn run_clear_of_end(&self, window: &str, cache: &mut Cache) -> Option<Option<usize>> {
+        let registers = cache.registers.first_chunk_mut()?;
+        match self.greedy.as_ref()?.run_steps(window, window.len(), registers, &mut cache.choices) {
+            (Outcome::Match(end), true) => Some(Some(end)),
+            (Outcome::NoMatch, true) => Some(None),
+            _ => None,
+        }
     }
 
     /// Matches at `start` with the general engines, and takes the work from `steps`. `\G` holds at

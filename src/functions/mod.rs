@@ -110,6 +110,11 @@ impl Function {
         Err(((given > wanted).then_some(wanted), message, Some(hint)))
     }
 
+    /// Whether it is the built-in `trim`.
+    pub fn is_trim(&self) -> bool {
+        self.name == "trim" && matches!(self.kind, Kind::Text(_))
+    }
+
     /// Whether a call can be a run error.
     pub fn can_fail(&self) -> bool {
         !matches!(self.kind, Kind::Text(_))

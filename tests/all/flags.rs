@@ -87,7 +87,7 @@ fn an_output_that_is_named_for_another_format_gets_a_warning() {
         ("one.jmt one.txt -o x.csv", ["named for CSV, but will hold XML", "give `--csv`;"]),
         ("one.jmt one.txt --csv -o X.JSON", ["hold CSV", "`--json` in place of `--csv`"]),
         ("one.jmt one.txt --rows r -o x.tsv", ["hold CSV", "--delimiter tab"]),
-        ("one.jmt one.txt --csv -o x.xlsx", ["a workbook", "help: change"]),
+        ("one.jmt one.txt --csv -o x.xlsx", ["a workbook", "`--xlsx` in place of `--csv`"]),
         ("one.jmt one.txt --csv -o x.csv.gz", ["compressed", "help: change"]),
         ("one.jmt one.txt --csv --explain -o x.csv", ["hold plain text", "help: change"]),
         ("g.gel one.txt -o x.yml", ["hold XML", "`--yaml`"]),

@@ -11,14 +11,18 @@ const ORDER: &[(&str, &str)] = &[
     ("output", "names schema events format write value document"),
     ("jmt", "syntax lint schema table program run"),
     ("jmt/table", "bits words bars aligned layout headings cutter"),
-    ("jmt/program", "slots text typing selector expression op effects code liveness lower compile"),
+    (
+        "jmt/program",
+        "slots text typing selector expression op effects code starts liveness lower compile",
+    ),
     (
         "jmt/run",
         "sources window element reading evaluate matcher row ignore plan shared_sink context lookahead observer \
          step search journal fast_path scheduler diagnose trace recover passes",
     ),
     ("jmt/run/reading", "list value variables scope state seen fault capture log trail"),
-    ("jmt/run/plan", "direct routes planner cache"),
+    ("jmt/run/plan", "routes planner cache"),
+    ("jmt/run/fast_path", "halt span stacks values calls instructions pending commands walk"),
     ("jmt/run/search", "findings closure forks skip"),
     ("jmt/run/journal", "attributes second_report skips near_headings totals verify"),
     ("jmt/run/diagnose", "hints values rows difference no_fit ambiguity"),

@@ -37,6 +37,8 @@ fn regex() -> impl Strategy<Value = String> {
             "(?m:$)",
             "(?m:^)",
             "",
+            "[^a]|a.",
+            ",b|[a ]|,",
         ][..],
     );
     let count = || {
@@ -113,6 +115,12 @@ proptest! {
             if let (Some(_), Some(byte)) = (&found, window.bytes().next()) {
                 prop_assert!(fast.can_start_with(byte));
             }
+            if found.is_some() {
+                let first = window.bytes().find(|byte| !b" a".contains(byte));
+                prop_assert!(fast.starts_after(b" a")(first.unwrap_or(0xFF)));
+            }
+            let (longer, cache) = (format!("{window}{LONG}"), &mut Cache::new(10_000_000));
+            prop_assert_eq!(fast.run_in(&longer, window.len(), cache).ok(), fast.run(&window, cache).ok());
             if found.is_none() {
                 let (offset, part) = fast.mismatch(&window, &mut Cache::new(10_000_000));
                 prop_assert!(window.is_char_boundary(offset) && part <= parts.len());
@@ -140,11 +148,11 @@ proptest! {
     #[test]
     fn more_text_changes_no_decided_match(
         parts in vec(part(), 1..4),
-        windows in vec((window(), window()), 24),
+        windows in vec((window(), select(&[0, 5][..]), window()), 24),
     ) {
         let pattern = open(&parts);
-        for (start, more) in windows {
-            let start = start + "\n";
+        for (start, repeats, more) in windows {
+            let start = start + &LONG.repeat(repeats) + "\n";
             if pattern.is_decided_by(&start, &mut Cache::new(10_000_000)) {
                 let longer = format!("{start}{more}\n");
                 let Some(found) = try_to_find(&pattern, &start) else { continue };

@@ -77,6 +77,8 @@ pub(crate) struct Target {
     /// It stands in a `«?…»`.
     pub is_optional: bool,
     pub functions: Vec<Arc<Function>>,
+    /// It has the function `trim`, and neither another nor a type.
+    pub only_trims: bool,
     pub typing: Option<Box<Typing>>,
     pub kind: ValueType,
 }

@@ -187,6 +187,8 @@ impl Lowering<'_> {
                     has_width: tag.width.is_some(),
                     is_optional,
                     functions: tag.functions.clone(),
+                    only_trims: matches!(&tag.functions[..], [only] if only.is_trim())
+                        && tag.typing.is_none(),
                     typing: Typing::of(tag, self.plain).map(Box::new),
                     kind: tag.value_type(),
                 });

@@ -9,12 +9,13 @@ mod lower;
 mod op;
 mod selector;
 mod slots;
+pub(crate) mod starts;
 mod text;
 mod typing;
 
 use std::sync::Arc;
 
-pub(crate) use code::Code;
+pub(crate) use code::{Code, Fields, Loop};
 pub(crate) use effects::Tests;
 pub(crate) use expression::{Compiled, Destination, Expression, Item, Target};
 pub(crate) use op::{
@@ -33,6 +34,7 @@ pub(crate) struct Program {
     pub tree: Tree,
     pub schema: Arc<Schema>,
     pub code: Code,
+    pub starts: starts::AllStarts,
     pub tuning: Tuning,
 }
 
@@ -42,6 +44,7 @@ pub(crate) struct Tuning {
     pub greedy_matcher: bool,
     pub merges: bool,
     pub plans: bool,
+    pub fast_path: bool,
     /// The threads of a search are merged only after this many steps, since few searches gain by it.
     pub merge_threads_after: usize,
     /// Up to this depth of calls, returning is quicker than asking whether it is of any use.
@@ -53,6 +56,7 @@ impl Tuning {
         greedy_matcher: true,
         merges: true,
         plans: true,
+        fast_path: true,
         merge_threads_after: 200,
         unwind_blindly: 8,
     };
@@ -65,12 +69,8 @@ impl Program {
 
     pub fn tuned(tree: Tree, tuning: Tuning) -> Self {
         let schema = Arc::new(super::schema::of(&tree));
-        Self {
-            code: compile::compile(&tree, &schema, !tuning.greedy_matcher),
-            tree,
-            schema,
-            tuning,
-        }
+        let code = compile::compile(&tree, &schema, !tuning.greedy_matcher);
+        Self { starts: starts::AllStarts::new(code.ops.len()), code, tree, schema, tuning }
     }
 
     /// The built-in formatter with which the template begins, if it does.

@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use jmatch_formatters::tag_lines;
+use jmatch_regex::{Cache, Pattern};
 
 use super::element::{Content, Extent, Scan};
 use super::evaluate::{Evaluator, Prepared};
@@ -141,15 +142,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Gives a limit that has no place yet those of the command and of the input.
     #[cold]
-    pub fn placed(&self, mut error: Error, pc: Pc, pos: usize) -> Error {
-        if error.kind() == ErrorKind::Limit && error.place().is_none() {
-            let command = self.program.place(pc);
-            let input = self.input.place_at(pos).labelled("the run had come this far");
-            error.main_mut().places = vec![command, input];
-        }
-        error
+    pub fn placed(&self, error: Error, pc: Pc, pos: usize) -> Error {
+        placed(error, self.program, pc, &self.input, pos)
     }
 
     /// Whether the command would match at `pos`.
@@ -250,24 +245,14 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// If the table's heading line is at `pos`: its layout, and its length with that of its rule.
+    /// [`heading_at`], after reading the line below, which may be a rule.
     pub fn heading(&mut self, table: &Table, pos: usize) -> Result<Option<(Layout, usize)>, Error> {
-        let bars = self.input.bars();
-        let Some(mut layout) = table.headings.fit(self.input.row(pos), bars) else {
-            return Ok(None);
-        };
-        let mut end = self.input.line_end(pos) + 1;
-        if bars == Bars::Drawn {
-            if end == self.input.end() {
-                self.read_ahead_of(end)?;
-            }
-            let below = self.input.line(end);
-            if is_rule(below) {
-                layout.use_rule(below);
-                end += below.len() + 1;
-            }
+        let (heading, end) = (heading_at(&self.input, table, pos), self.input.line_end(pos) + 1);
+        if heading.is_none() || self.input.bars() != Bars::Drawn || end < self.input.end() {
+            return Ok(heading);
         }
-        Ok(Some((layout, end - pos)))
+        self.read_ahead_of(end)?;
+        Ok(heading_at(&self.input, table, pos))
     }
 
     #[inline]
@@ -286,29 +271,17 @@ impl<'a> Context<'a> {
         self.matcher.run(prepared, self.input.text(pos..end), Backing::Input(pos), captures)
     }
 
-    /// The end of a window on which a multi-line expression does what it would on all that is left.
+    /// [`deciding_end`], for which it reads as far as it must.
     fn deciding_end(
         &mut self,
         prepared: &Prepared<'a>,
         pos: usize,
         scopes: &Scopes,
     ) -> Result<usize, Error> {
-        // Looking for the element's end takes time, so that window starts small and doubles.
-        let mut length = if scopes.is_in_element() { 64 } else { usize::MAX };
         loop {
-            let (input, is_short) = (&self.input, self.input.end() - pos > length);
-            let end = if is_short { input.line_end(pos + length) + 1 } else { input.end() };
-            let element_end = scopes.clone().count_tags(input, pos, end);
-            if element_end < end || input.has_ended() && !is_short {
-                return Ok(element_end);
-            } else if end > pos
-                && prepared.pattern.is_decided_by(input.text(pos..end), self.matcher.cache())
-            {
-                return Ok(end);
-            } else if is_short {
-                length = 2 * (end - pos);
-            } else {
-                self.read_ahead_of(pos)?;
+            match deciding_end(&self.input, &prepared.pattern, self.matcher.cache(), pos, scopes) {
+                Some(end) => return Ok(end),
+                None => self.read_ahead_of(pos)?,
             }
         }
     }
@@ -327,7 +300,7 @@ impl<'a> Context<'a> {
         let tag_fit = match tag {
             Some(_)
                 if command.tag_is_name && name == &command.prefix[1..]
-                    || self.is_selected(command, line) =>
+                    || is_selected(&self.input, command, line) =>
             {
                 Fit::Yes(0)
             }
@@ -348,15 +321,6 @@ impl<'a> Context<'a> {
             _ => Fit::Yes(line.len() + 1),
         };
         Ok(fit.and(tag_fit))
-    }
-
-    /// Whether the command's tag is a selector that counts in this pass, and fits the start tag.
-    #[inline]
-    pub fn is_selected(&self, command: &Match, line: &str) -> bool {
-        command.selector.as_ref().is_some_and(|selector| {
-            self.input.provenance().formatter.is_some_and(|formatter| formatter.has_selectors())
-                && selector.fits(line)
-        })
     }
 
     fn on_element(
@@ -384,4 +348,70 @@ impl<'a> Context<'a> {
         };
         Ok(fit.map(|_| end - pos))
     }
+}
+
+/// Gives a limit that has no place yet those of the command and of the input.
+#[cold]
+pub(super) fn placed(
+    mut error: Error,
+    program: &Program,
+    pc: Pc,
+    input: &TextWindow<'_>,
+    pos: usize,
+) -> Error {
+    if error.kind() == ErrorKind::Limit && error.place().is_none() {
+        let input = input.place_at(pos).labelled("the run had come this far");
+        error.main_mut().places = vec![program.place(pc), input];
+    }
+    error
+}
+
+/// If the table's heading line is at `pos`: its layout, and its length with that of its rule.
+pub(super) fn heading_at(
+    input: &TextWindow<'_>,
+    table: &Table,
+    pos: usize,
+) -> Option<(Layout, usize)> {
+    let mut layout = table.headings.fit(input.row(pos), input.bars())?;
+    let mut end = input.line_end(pos) + 1;
+    if input.bars() == Bars::Drawn && is_rule(input.line(end)) {
+        layout.use_rule(input.line(end));
+        end = input.line_end(end) + 1;
+    }
+    Some((layout, end - pos))
+}
+
+/// The end of a window on which a multi-line pattern does what it would on all that is left. `None`
+/// if more has to be read for that.
+pub(super) fn deciding_end(
+    input: &TextWindow<'_>,
+    pattern: &Pattern,
+    cache: &mut Cache,
+    pos: usize,
+    scopes: &Scopes,
+) -> Option<usize> {
+    // Looking for the element's end takes time, so that window starts small and doubles.
+    let mut length = if scopes.is_in_element() { 64 } else { usize::MAX };
+    loop {
+        let is_short = input.end() - pos > length;
+        let end = if is_short { input.line_end(pos + length) + 1 } else { input.end() };
+        let element_end = scopes.clone().count_tags(input, pos, end);
+        if element_end < end || input.has_ended() && !is_short {
+            return Some(element_end);
+        } else if end > pos && pattern.is_decided_by(input.text(pos..end), cache) {
+            return Some(end);
+        } else if !is_short {
+            return None;
+        }
+        length = 2 * (end - pos);
+    }
+}
+
+/// Whether the command's tag is a selector that counts in this pass, and fits the start tag.
+#[inline]
+pub(super) fn is_selected(input: &TextWindow<'_>, command: &Match, line: &str) -> bool {
+    command.selector.as_ref().is_some_and(|selector| {
+        input.provenance().formatter.is_some_and(|formatter| formatter.has_selectors())
+            && selector.fits(line)
+    })
 }

@@ -255,10 +255,19 @@ impl<'a> Evaluator<'a> {
         expression: &Expression,
         variables: &Variables,
     ) -> Result<Rc<Compiled>, Stop> {
+        let texts = self.built_texts(expression, variables)?;
+        self.compile_texts(expression, texts)
+    }
+
+    /// `texts` are the values of its build tags.
+    pub fn compile_texts(
+        &mut self,
+        expression: &Expression,
+        texts: Vec<String>,
+    ) -> Result<Rc<Compiled>, Stop> {
         /// Built patterns mostly repeat, or else never do.
         const KEPT_PATTERNS: usize = 256;
         const KEPT_BYTES: usize = 1 << 20;
-        let texts = self.built_texts(expression, variables)?;
         let bytes: usize = texts.iter().map(String::len).sum();
         self.copied += bytes;
         let key = (std::ptr::from_ref(expression), texts);

@@ -7,12 +7,15 @@ use super::matcher::{Backing, Matcher};
 use super::reading::Stop;
 use super::window::TextWindow;
 use crate::diagnostic::{Error, Role};
+use crate::jmt::program::starts::BEFORE_KEY;
 use crate::jmt::program::{Compiled, Program};
 use crate::options::Options;
 
 pub(super) struct Ignore<'a> {
     program: &'a Program,
     prepared: Prepared<'a>,
+    /// For each byte, whether a line can be ignored that has it as its [key](crate::jmt::program::starts).
+    keys: [bool; 256],
     matcher: Matcher<'a>,
     input: TextWindow<'a>,
     /// The start of the next line to look at.
@@ -27,7 +30,15 @@ impl<'a> Ignore<'a> {
         input: TextWindow<'a>,
     ) -> Self {
         let matcher = Matcher::new(&program.code, options.limits);
-        Self { program, prepared, matcher, input, pos: 0 }
+        let is_key = prepared.pattern.starts_after(BEFORE_KEY);
+        Self {
+            keys: std::array::from_fn(|byte| is_key(byte as u8)),
+            program,
+            prepared,
+            matcher,
+            input,
+            pos: 0,
+        }
     }
 
     /// Passes on the lines that stay, up to one that cannot be decided without reading further.
@@ -35,10 +46,19 @@ impl<'a> Ignore<'a> {
         let mut kept_from = self.pos;
         while self.pos < self.input.end() {
             let Compiled { pattern, multi_line, .. } = &*self.prepared;
-            let window =
-                if *multi_line { self.input.rest(self.pos) } else { self.input.line(self.pos) };
-            let cache = self.matcher.cache();
-            if *multi_line && !self.input.has_ended() && !pattern.is_decided_by(window, cache) {
+            let rest = self.input.rest(self.pos);
+            let line = memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len());
+            let first = rest.as_bytes()[0];
+            let key = rest.bytes().find(|byte| !BEFORE_KEY.contains(byte)).unwrap_or(b'\n');
+            if key != b'\n' && !(pattern.can_start_with(first) && self.keys[usize::from(key)]) {
+                self.pos += line + 1;
+                continue;
+            }
+            let window = if *multi_line { rest } else { &rest[..line] };
+            if *multi_line
+                && !self.input.has_ended()
+                && !pattern.is_decided_by(window, self.matcher.cache())
+            {
                 break;
             }
             match self
@@ -53,7 +73,7 @@ impl<'a> Ignore<'a> {
                     self.pos += length + usize::from(!multi_line);
                     kept_from = self.pos;
                 }
-                _ => self.pos = self.input.line_end(self.pos) + 1,
+                None => self.pos += line + 1,
             }
         }
         if kept_from < self.pos {

@@ -1,20 +1,21 @@
 //! Tries a plan on the input, without touching any reading.
 
-use super::context::Context;
-use super::plan::{Plan, PlannedMatch, first_input_bytes};
+use super::context::{Context, is_selected};
+use super::plan::{Plan, PlannedMatch};
 use super::reading::{Fit, State, Stop};
-use crate::jmt::program::Match;
+use super::window::TextWindow;
+use crate::jmt::program::{Match, Program};
 use crate::jmt::syntax::tree::Mode;
 
 /// Whether the checks on the route to a match succeed.
 #[inline]
-pub(super) fn passes_checks<'a>(
+fn passes_checks<'a>(
     cx: &mut Context<'a>,
     planned: &PlannedMatch<'a>,
     pos: usize,
     state: &State,
 ) -> Result<Fit, Stop> {
-    for check in &planned.route.checks {
+    for check in &planned.checks {
         let fit = cx.fits(check, pos, state)?;
         match (check.mode, fit) {
             (Mode::CheckNot, Fit::No | Fit::Impossible(_)) | (Mode::Check, Fit::Yes(_)) => {}
@@ -35,8 +36,7 @@ pub(super) fn may_go_on<'a>(
     if plan.finishes && cx.input().may_finish_at(pos) || !plan.holds_for(&state.variables) {
         return Ok(true);
     }
-    let bytes = first_input_bytes(cx.input(), pos, &state.scopes);
-    for planned in plan.matches.iter().filter(|planned| planned.admits(bytes)) {
+    for planned in &plan.matches {
         match passes_checks(cx, planned, pos, state)? {
             Fit::No => {}
             Fit::Yes(_) if !may_take(cx, planned, pos, state)? => {}
@@ -63,14 +63,20 @@ fn may_take<'a>(
 
 /// Whether it matters to a `SKIP` that `command` is tried at `pos`, even if it fails.
 #[inline]
-pub(super) fn bears_on_skip(cx: &Context<'_>, command: &Match, pos: usize) -> bool {
-    looks_wanted(cx, command, pos) || cx.code().has_skip && command.table_of_row().is_some()
+fn bears_on_skip(cx: &Context<'_>, command: &Match, pos: usize) -> bool {
+    looks_wanted(cx.program(), cx.input(), command, pos)
+        || cx.code().has_skip && command.table_of_row().is_some()
 }
 
 /// Whether skipping the line would deserve a warning, were `command` expected.
 #[inline]
-pub(super) fn looks_wanted<'a>(cx: &Context<'a>, command: &Match, pos: usize) -> bool {
-    cx.code().has_skip
-        && (command.prefix_is_telling && cx.input().rest(pos).starts_with(&*command.prefix)
-            || command.selector_is_telling && cx.is_selected(command, cx.input().line(pos)))
+pub(super) fn looks_wanted(
+    program: &Program,
+    input: &TextWindow<'_>,
+    command: &Match,
+    pos: usize,
+) -> bool {
+    program.code.has_skip
+        && (command.prefix_is_telling && input.rest(pos).starts_with(&*command.prefix)
+            || command.selector_is_telling && is_selected(input, command, input.line(pos)))
 }

@@ -20,6 +20,14 @@ pub(crate) enum Backing<'v> {
     None,
 }
 
+/// What functions and a type make of a text.
+pub(crate) enum Converted {
+    NoValue,
+    Part(Range<usize>),
+    /// It is in [`Matcher::made`].
+    Made,
+}
+
 pub(crate) struct Matcher<'a> {
     evaluator: Evaluator<'a>,
     limits: Limits,
@@ -116,7 +124,18 @@ impl<'a> Matcher<'a> {
 
     #[inline]
     pub fn find(&mut self, pattern: &Pattern, window: &str) -> Result<Option<usize>, Stop> {
-        pattern.run(window, &mut self.cache).map_err(|why| self.undecided(why))
+        self.find_in(pattern, window, window.len())
+    }
+
+    /// The window is the first `length` bytes of `text`.
+    #[inline(always)]
+    pub fn find_in(
+        &mut self,
+        pattern: &Pattern,
+        text: &str,
+        length: usize,
+    ) -> Result<Option<usize>, Stop> {
+        pattern.run_in(text, length, &mut self.cache).map_err(|why| self.undecided(why))
     }
 
     /// The text that `target` took in the last match, unless it was left out.
@@ -253,35 +272,55 @@ impl<'a> Matcher<'a> {
         range: Range<usize>,
         backing: Backing<'_>,
     ) -> Result<Result<Captured, Refusal>, Stop> {
+        let start = range.start;
+        Ok(self.convert(target, &window[range])?.map(|converted| match converted {
+            Converted::NoValue => Captured::NoValue,
+            Converted::Part(part) => part_of(window, start + part.start..start + part.end, backing),
+            Converted::Made => Captured::Own(Value::new(&self.canonical)),
+        }))
+    }
+
+    /// What the functions and the type of `target` make of `taken`.
+    #[inline]
+    pub fn convert(
+        &mut self,
+        target: &Target,
+        taken: &str,
+    ) -> Result<Result<Converted, Refusal>, Stop> {
         let typing = target.typing.as_deref();
-        if typing.is_some_and(|typing| typing.is_no_value(&window[range.clone()])) {
-            return Ok(Ok(Captured::NoValue));
+        if typing.is_some_and(|typing| typing.is_no_value(taken)) {
+            return Ok(Ok(Converted::NoValue));
         }
-        let value = self.applied(target, &window[range])?;
+        let value = self.applied(target, taken)?;
         let mut text = &*value;
         if let Some(typing) = typing {
             if typing.trims {
                 text = &text[without_blanks(text, 0..text.len())];
             }
             if typing.is_no_value(text) {
-                return Ok(Ok(Captured::NoValue));
+                return Ok(Ok(Converted::NoValue));
             } else if let Err(refusal) = self.read(typing, text)? {
                 return Ok(Err(refusal));
             } else if typing.built_in.is_some() && self.canonical != text {
-                return Ok(Ok(Captured::Own(Value::new(&self.canonical))));
+                return Ok(Ok(Converted::Made));
             }
         }
-        // What `trim` leaves is still a part of the window.
-        let offset = text.as_ptr().addr().wrapping_sub(window.as_ptr().addr());
-        Ok(Ok(match value {
-            Cow::Borrowed(_) if offset < window.len() => {
-                part_of(window, offset..offset + text.len(), backing)
-            }
-            Cow::Owned(ref whole) if whole.len() == text.len() => {
-                Captured::Own(value.into_owned().into())
-            }
-            _ => Captured::Own(Value::new(text)),
-        }))
+        // What `trim` leaves is still a part of what was taken.
+        let offset = text.as_ptr().addr().wrapping_sub(taken.as_ptr().addr());
+        if matches!(value, Cow::Borrowed(_))
+            && offset <= taken.len()
+            && text.len() <= taken.len() - offset
+        {
+            return Ok(Ok(Converted::Part(offset..offset + text.len())));
+        }
+        text.clone_into(&mut self.canonical);
+        Ok(Ok(Converted::Made))
+    }
+
+    /// The text of the last [`Converted::Made`].
+    #[inline]
+    pub fn made(&self) -> &str {
+        &self.canonical
     }
 
     /// Tests `text` against a type. A built-in one leaves its value in `canonical`.

@@ -2,19 +2,19 @@
 //! state and adds to the trail. Forks and the consuming of input are the business of `search`.
 
 use std::ops::Range;
-use std::rc::Rc;
 
 use jmatch_formatters::tag_lines::start_tag_name;
 
-use super::context::Context;
+use super::context::{Context, heading_at};
 use super::matcher::Backing;
 use super::observer::Observer;
 use super::reading::log::Entry;
 use super::reading::{
-    Begun, Capture, Captured, Fault, Fit, Frame, State, Stop, Thread, Trail, Value, Variables,
+    Begun, Capture, Captured, Fault, Fit, Scopes, State, Stop, Thread, Trail, Value, Variables,
     shortened,
 };
-use crate::diagnostic::{Error, Limit};
+use super::window::TextWindow;
+use crate::diagnostic::Limit;
 use crate::jmt::program::{
     Destination, FieldsId, Match, Name, Op, Pc, SEPARATOR, Set, Slot, Subject, Text, Variable,
     Verify,
@@ -278,17 +278,7 @@ impl<'a, O: Observer<'a>> Step<'_, 'a, O> {
                 variables,
             });
         }
-        let mut loops = state.loops_of_callers(self.cx.code(), call).cloned();
-        if self.cx.code().has_skip {
-            let known = loops.as_deref().unwrap_or_default();
-            let new = self.cx.code().loops_around(call).filter(|id| !known.contains(id));
-            let mut all: Vec<_> = new.collect();
-            if !all.is_empty() {
-                all.extend(known);
-                loops = Some(Rc::from(all));
-            }
-        }
-        state.calls.push(Frame { definition: index, back: state.pc, saved: vec![], loops });
+        state.push_call(self.cx.code(), call, vec![]);
         state.pc = definition.start;
         Ok(())
     }
@@ -325,31 +315,30 @@ impl<'a, O: Observer<'a>> Step<'_, 'a, O> {
     }
 }
 
-/// The instruction of `state` has consumed `text`. Moves on, into or out of the scope that this
-/// begins or ends.
-#[inline]
-pub(super) fn move_past(
-    cx: &mut Context<'_>,
-    state: &mut State,
+/// The instruction `op` has consumed `text`. Moves into or out of the scope that this begins or ends,
+/// and gives the instruction to go on at, if that is not the next.
+#[inline(always)]
+pub(crate) fn move_past(
+    op: &Op,
+    input: &TextWindow<'_>,
+    scopes: &mut Scopes,
     text: Range<usize>,
-) -> Result<(), Error> {
-    let op = &cx.code().ops[state.pc];
+) -> Option<Pc> {
     match op.as_match().map(|command| &command.subject) {
-        Some(Subject::StartTag) => state
-            .scopes
-            .enter_element(start_tag_name(cx.input().line(text.start)).unwrap_or_default()),
-        Some(Subject::EndTag) => state.scopes.leave(),
+        Some(Subject::StartTag) => {
+            scopes.enter_element(start_tag_name(input.line(text.start)).unwrap_or_default())
+        }
+        Some(Subject::EndTag) => scopes.leave(),
         subject => {
-            state.scopes.count_tags(cx.input(), text.start, text.end);
+            scopes.count_tags(input, text.start, text.end);
             if let Some(Subject::Heading(table)) = subject
-                && let Some((layout, _)) = cx.heading(table, text.start)?
+                && let Some((layout, _)) = heading_at(input, table, text.start)
             {
-                state.scopes.enter_table(table.start, layout);
+                scopes.enter_table(table.start, layout);
             }
         }
     }
-    state.pc = if let Op::Collect(_, again) = op { *again } else { state.pc + 1 };
-    Ok(())
+    if let Op::Collect(_, again) = op { Some(*again) } else { None }
 }
 
 /// Sets the variable, or appends to it.

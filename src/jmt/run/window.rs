@@ -61,6 +61,17 @@ impl<'a> TextWindow<'a> {
         }
     }
 
+    /// The `pos` of the [chunk](Self::chunk)'s start.
+    #[inline]
+    pub fn start(&self) -> usize {
+        self.base
+    }
+
+    /// The first `pos` at which a reading [may finish](Self::may_finish_at).
+    pub fn spare_from(&self) -> usize {
+        self.spare_from
+    }
+
     /// The end of what has been read.
     #[inline]
     pub fn end(&self) -> usize {
@@ -263,4 +274,14 @@ impl<'a> TextWindow<'a> {
         let unread = (!std::mem::replace(&mut self.ended, true)).then_some(source);
         Box::new(Rest::new(read, unread))
     }
+}
+
+/// The first eight of `bytes`, filled up with LFs.
+#[inline(always)]
+pub(super) fn first_bytes(bytes: &[u8]) -> u64 {
+    bytes.first_chunk().copied().map(u64::from_le_bytes).unwrap_or_else(|| {
+        let mut filled = [b'\n'; 8];
+        filled[..bytes.len()].copy_from_slice(bytes);
+        u64::from_le_bytes(filled)
+    })
 }

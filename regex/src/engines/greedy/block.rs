@@ -17,30 +17,25 @@ fn within(bytes: &Block, low: &Block, span: &Block) -> u32 {
 /// A window, read by blocks.
 #[derive(Clone, Copy)]
 pub(super) struct Blocks<'a> {
-    /// At least a block long.
+    /// At least a block long. It may go on after the window, which spares a short one a copy.
     bytes: &'a [u8],
     length: usize,
-    is_padded: bool,
 }
 
 impl<'a> Blocks<'a> {
+    /// The window is the first `length` of `bytes`.
     #[inline(always)]
-    pub fn new(bytes: &'a [u8], padding: &'a mut Block) -> Self {
-        Self::unpadded(bytes).unwrap_or_else(|| {
+    pub fn new(bytes: &'a [u8], length: usize, padding: &'a mut Block) -> Self {
+        Self::unpadded(bytes, length).unwrap_or_else(|| {
             padding[..bytes.len()].copy_from_slice(bytes);
-            Self { bytes: padding, length: bytes.len(), is_padded: true }
+            Self { bytes: padding, length }
         })
     }
 
     /// `None` if `bytes` is shorter than a block.
     #[inline(always)]
-    pub fn unpadded(bytes: &'a [u8]) -> Option<Self> {
-        (bytes.len() >= WIDTH).then_some(Self { bytes, length: bytes.len(), is_padded: false })
-    }
-
-    #[inline(always)]
-    pub fn length(self) -> usize {
-        self.length
+    pub fn unpadded(bytes: &'a [u8], length: usize) -> Option<Self> {
+        (bytes.len() >= WIDTH).then_some(Self { bytes, length })
     }
 
     /// A block that holds the position `at`, and where in the block that is.
@@ -56,12 +51,12 @@ impl<'a> Blocks<'a> {
 #[derive(Clone, Debug)]
 pub(super) struct Ranges {
     first: (Block, Block),
-    others: Option<[(Block, Block); 3]>,
+    others: Box<[(Block, Block)]>,
 }
 
 impl Ranges {
     /// The `ascii` bytes, a bit for each, and if `wide` all the others. `None` unless they make
-    /// from one to four ranges.
+    /// from one to eight ranges.
     pub fn new(mut ascii: u128, wide: bool) -> Option<Self> {
         let mut ranges = Vec::new();
         while ascii != 0 {
@@ -78,12 +73,9 @@ impl Ranges {
                 _ => ranges.push((low, u8::MAX)),
             }
         }
-        let last = ranges.last().filter(|_| ranges.len() <= 4)?;
-        let range = |index: usize| {
-            let &(low, high) = ranges.get(index).unwrap_or(last);
-            ([low; WIDTH], [high.wrapping_sub(low); WIDTH])
-        };
-        Some(Self { first: range(0), others: (ranges.len() > 1).then(|| [1, 2, 3].map(range)) })
+        let range = |&(low, high): &(u8, u8)| ([low; WIDTH], [high.wrapping_sub(low); WIDTH]);
+        let (first, others) = ranges.split_first().filter(|_| ranges.len() <= 8)?;
+        Some(Self { first: range(first), others: others.iter().map(range).collect() })
     }
 
     /// The end of the members from `at` on, of which it takes from `min` to `max`.
@@ -96,6 +88,7 @@ impl Ranges {
     /// How many members there are from `at` on, up to `max`.
     #[inline(always)]
     pub fn count(&self, text: Blocks, at: usize, max: usize) -> usize {
+        let max = max.min(text.length - at);
         let mut count = self.count_in_block(text, at);
         // A block that was not read from its start is the last one.
         if count == WIDTH {
@@ -105,17 +98,15 @@ impl Ranges {
                 count += more;
             }
         }
-        let count = count.min(max);
-        if text.is_padded { count.min(text.length - at) } else { count }
+        count.min(max)
     }
 
     #[inline(always)]
     fn count_in_block(&self, text: Blocks, at: usize) -> usize {
         let (block, offset) = text.around(at);
         let mut members = within(block, &self.first.0, &self.first.1);
-        if let Some(others) = &self.others {
-            members =
-                others.iter().fold(members, |all, (low, span)| all | within(block, low, span));
+        for (low, span) in &self.others {
+            members |= within(block, low, span);
         }
         (members >> offset).trailing_ones() as usize
     }
@@ -129,10 +120,13 @@ pub(super) struct Fixed {
     low: [u8; 2 * WIDTH],
     span: [u8; 2 * WIDTH],
     pub length: usize,
+    /// The first and the last place that take just one byte, with that.
+    exact: Option<[(u8, u8); 2]>,
 }
 
 impl Fixed {
-    pub const EMPTY: Self = Self { low: [0; 2 * WIDTH], span: [u8::MAX; 2 * WIDTH], length: 0 };
+    pub const EMPTY: Self =
+        Self { low: [0; 2 * WIDTH], span: [u8::MAX; 2 * WIDTH], length: 0, exact: None };
 
     pub fn room(&self) -> usize {
         WIDTH - self.length
@@ -141,7 +135,39 @@ impl Fixed {
     pub fn push(&mut self, low: u8, high: u8) {
         self.low[WIDTH + self.length] = low;
         self.span[WIDTH + self.length] = high - low;
+        if low == high {
+            let place = (self.length as u8, low);
+            self.exact = Some([self.exact.map_or(place, |exact| exact[0]), place]);
+        }
         self.length += 1;
+    }
+
+    /// Whether [`Self::last_fit`] is quick.
+    pub fn has_literal(&self) -> bool {
+        self.exact.is_some()
+    }
+
+    /// The last position in `from..=to` at which it fits. Two of its bytes are sought sixteen places
+    /// at a time, which is what makes `.*word` cheap on a line without that word.
+    #[inline]
+    pub fn last_fit(&self, text: Blocks, from: usize, to: usize) -> Option<usize> {
+        let mut end = to.min(text.length.checked_sub(self.length)?) + 1;
+        while end > from {
+            let start = end.saturating_sub(WIDTH).max(from);
+            let mut places = u32::MAX >> (32 - (end - start));
+            for (offset, byte) in self.exact.into_iter().flatten() {
+                let (block, shift) = text.around(start + usize::from(offset));
+                places &= u8x16::from(*block).simd_eq(u8x16::splat(byte)).to_bitmask() >> shift;
+            }
+            while let Some(last) = places.checked_ilog2() {
+                if self.fits(text, start + last as usize) {
+                    return Some(start + last as usize);
+                }
+                places ^= 1 << last;
+            }
+            end = start;
+        }
+        None
     }
 
     #[inline(always)]

@@ -4,7 +4,8 @@
 //! That saves a third of the instructions of the general one.
 
 use super::block::{Blocks, Fixed, Ranges};
-use super::{Head, Marks, Outcome, REGISTERS, Rare, Step};
+use super::runs::Choosy;
+use super::{Head, Marks, Outcome, REGISTERS, Step};
 use crate::class::Scan;
 use crate::tree::Greed;
 
@@ -52,7 +53,7 @@ impl Field {
     fn new(head: &Head, then: &Fixed) -> Option<Self> {
         let (ranges, min, max, kind, guesses) = match head {
             Head::Field { ranges, min, max } => (ranges.clone(), *min, *max, Kind::Exact, false),
-            Head::Rare(Rare::Longest(_, run)) => {
+            Head::Run(Choosy { run, ranges: Some(_) }) if run.count.greed != Greed::Lazy => {
                 let members = run.class.starts.ascii();
                 let guesses = run.count.greed == Greed::Greedy && members & run.next.ascii() != 0;
                 // Such a run nearly always has to give something back.
@@ -61,7 +62,7 @@ impl Field {
                 }
                 (Ranges::new(members, false)?, run.count.min, run.count.max, Kind::Ascii, guesses)
             }
-            Head::Rare(Rare::Lazy(ranges, run))
+            Head::Run(Choosy { run, ranges: Some(ranges) })
                 if run.class.scan == Scan::All
                     && run.count.min == 0
                     && run.next_byte.is_some_and(|byte| byte.is_ascii())

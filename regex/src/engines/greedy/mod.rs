@@ -1,24 +1,31 @@
-//! The greedy matcher. It follows the first way that the next bytes allow, and never turns back, so
-//! it needs no stack. If that way fits, it is the first match in Java's order. If it does not and no
-//! other way was passed by, nothing fits. That settles nearly every line.
+//! The greedy matcher. It follows the first way that the next bytes allow, in steps that are larger
+//! than the program's and test sixteen bytes at a time. If that way fails it turns back, but it keeps
+//! no record of failures, so it gives up once it has wasted much. That settles nearly every line.
 
 mod block;
 mod chain;
 mod plan;
+mod runs;
 
 use block::{Blocks, Fixed, Ranges, WIDTH};
 use chain::Chain;
+use runs::Choosy;
 
 use crate::UNSET;
 use crate::class::ByteSet;
-use crate::run::Run;
-use crate::tree::{Anchor, Greed, UNBOUNDED};
+use crate::tree::Anchor;
 
 /// With this many registers, a byte can name one and needs no bounds check.
 pub(crate) const REGISTERS: usize = 256;
 
 /// The register that takes what no slot wants.
 const SPARE: u8 = u8::MAX;
+
+/// The work that a match may waste, beside one unit for each byte that it has reached. Turning back
+/// is [`TURN`] units, and scanning sixteen bytes is one.
+const WASTE: usize = 256;
+const TURN: usize = 2;
+const MOST_CHOICES: usize = 1 << 12;
 
 pub(crate) enum Outcome {
     Match(usize),
@@ -35,6 +42,11 @@ pub(crate) struct Greedy {
     /// The registers to clear first, because a match may leave their slots out.
     unset: usize,
     is_whole: bool,
+    /// No group captures in a loop. So after turning back, a slot that comes later can only hold
+    /// what the failed way put there.
+    can_turn_back: bool,
+    /// How many bytes a step may look at beyond where it is known to have come.
+    reach: usize,
 }
 
 #[derive(Debug)]
@@ -44,6 +56,8 @@ struct Step {
     marks: Marks,
     /// The step that follows, if not the next. Beyond the last one the match is complete.
     jump: Option<u32>,
+    /// A bit for each slot that ends in this step or a later one.
+    later_slots: u32,
 }
 
 /// Registers, each with the offset in its step's `then` that it gets. The spare ones come last.
@@ -82,147 +96,245 @@ enum Head {
         second: ByteSet,
         otherwise: usize,
     },
-    Rare(Rare),
+    Run(Choosy),
+    Literal(Box<[u8]>),
+    Anchor(Anchor),
+    /// Begins an atomic group or a look-around, whose body can start with the bytes `first`. The
+    /// register gets the position, and the next one the number of choices.
+    Enter {
+        register: u8,
+        first: ByteSet,
+        otherwise: Option<usize>,
+    },
+    /// Ends it, and drops the choices made inside.
+    Leave {
+        register: u8,
+        rewinds: bool,
+        fails: bool,
+    },
+    /// Steps back by so many characters.
+    Behind(usize),
 }
 
-/// The heads that are run by a call, so that the main loop can keep its state in machine registers.
-#[derive(Debug)]
-enum Rare {
-    Literal(Box<[u8]>),
-    /// A lazy run without a `max`. The ranges leave out the bytes at which it can end.
-    Lazy(Ranges, Run),
-    /// A greedy or possessive run, whose ranges may leave out members that are not ASCII.
-    Longest(Ranges, Run),
-    Run(Run),
-    Anchor(Anchor),
+/// A step that can go another way. It began at `start`, and a run last ended at `end`.
+#[derive(Clone, Copy)]
+pub(crate) struct Choice {
+    step: usize,
+    start: usize,
+    end: usize,
 }
 
 /// What a match keeps in memory.
 struct State<'a> {
     text: &'a str,
     blocks: Blocks<'a>,
-    /// Another way was passed by.
-    guessed: bool,
+    choices: &'a mut Vec<Choice>,
+    furthest: usize,
+    work: usize,
 }
 
-impl Rare {
-    /// Where it ends. Of several places it takes the first at which `then` fits.
-    #[inline(never)]
-    fn end(&self, then: &Fixed, state: &mut State, at: usize) -> Option<usize> {
-        let State { text, blocks, .. } = *state;
-        let bytes = text.as_bytes();
-        let (end, run) = match self {
-            Self::Literal(literal) => {
-                return bytes[at..].starts_with(literal).then_some(at + literal.len());
-            }
-            Self::Anchor(anchor) => return anchor.holds(text, at, 0).then_some(at),
-            Self::Lazy(ranges, run) => {
-                let mut from = run.shortest(text, at)?;
-                loop {
-                    let end = from + ranges.count(blocks, from, usize::MAX);
-                    if then.fits(blocks, end) && run.next.fits(bytes, end) {
-                        break (end, run);
-                    }
-                    from = run.step(text, end)?;
-                }
-            }
-            Self::Longest(ranges, run) => {
-                let end = ranges.take(blocks, at, run.count.min, run.count.max).filter(|&end| {
-                    bytes.get(end).is_none_or(u8::is_ascii)
-                        && run.next.fits(bytes, end)
-                        && (then.length == 0 || then.fits(blocks, end))
-                });
-                (end.or_else(|| first_end(run, then, text, blocks, at))?, run)
-            }
-            Self::Run(run) => (first_end(run, then, text, blocks, at)?, run),
-        };
-        state.guessed |= run.count.greed != Greed::Possessive;
-        Some(end)
+impl State<'_> {
+    #[inline(always)]
+    fn scanned(&mut self, from: usize, to: usize) {
+        self.furthest = self.furthest.max(to);
+        self.work += to.saturating_sub(from) / WIDTH;
     }
-}
 
-/// The first end of `run`, in its order, at which `then` fits.
-#[inline(never)]
-fn first_end(run: &Run, then: &Fixed, text: &str, blocks: Blocks, at: usize) -> Option<usize> {
-    let mut from = run.shortest(text, at)?;
-    let is_open = run.count.greed == Greed::Lazy && run.count.max == UNBOUNDED;
-    let mut to = if is_open { text.len() } else { run.longest(text, from) };
-    loop {
-        let end = match run.count.greed {
-            Greed::Possessive => return Some(to),
-            Greed::Greedy => run.last_exit(text, from, to)?,
-            Greed::Lazy => run.first_exit(text, from, to).ok()?,
-        };
-        if then.fits(blocks, end) {
-            return Some(end);
-        } else if run.count.greed == Greed::Lazy {
-            from = run.step(&text[..to], end)?;
-        } else {
-            to = text.floor_char_boundary(end.checked_sub(1).filter(|&before| before >= from)?);
+    #[inline(always)]
+    fn is_over(&self) -> bool {
+        self.work > WASTE + self.furthest
+    }
+
+    /// Returns false if there are too many, which uses up all the work.
+    #[inline(always)]
+    fn keep(&mut self, choice: Choice) -> bool {
+        self.choices.push(choice);
+        let has_room = self.choices.len() < MOST_CHOICES;
+        if !has_room {
+            self.work = usize::MAX / 2;
         }
+        has_room
     }
 }
 
 impl Greedy {
+    /// The window is the first `length` bytes of `text`.
     #[inline]
-    pub fn run(&self, text: &str, registers: &mut [usize; REGISTERS]) -> Outcome {
-        if let (Some(chain), Some(blocks)) = (&self.chain, Blocks::unpadded(text.as_bytes())) {
-            let outcome = chain.run(text.as_bytes(), blocks, registers);
+    pub fn run(
+        &self,
+        text: &str,
+        length: usize,
+        registers: &mut [usize; REGISTERS],
+        choices: &mut Vec<Choice>,
+    ) -> Outcome {
+        if let (Some(chain), Some(blocks)) =
+            (&self.chain, Blocks::unpadded(text.as_bytes(), length))
+        {
+            let outcome = chain.run(&text.as_bytes()[..length], blocks, registers);
             if !matches!(outcome, Outcome::Unknown) {
                 return outcome;
             }
         }
-        self.run_steps(text, registers)
+        self.run_steps(text, length, registers, choices).0
     }
 
+    /// With whether the match has kept clear of the window's end.
     #[inline(never)]
-    fn run_steps(&self, text: &str, registers: &mut [usize; REGISTERS]) -> Outcome {
+    pub fn run_steps(
+        &self,
+        text: &str,
+        length: usize,
+        registers: &mut [usize; REGISTERS],
+        choices: &mut Vec<Choice>,
+    ) -> (Outcome, bool) {
         let mut padding = [0; WIDTH];
-        let blocks = Blocks::new(text.as_bytes(), &mut padding);
-        if self.unset > 0 {
-            registers[..self.unset].fill(UNSET);
-        }
-        let mut state = State { text, blocks, guessed: false };
-        match self.follow(blocks, &mut state, registers) {
-            Some(end) if end == text.len() || !self.is_whole => Outcome::Match(end),
-            _ if state.guessed => Outcome::Unknown,
-            _ => Outcome::NoMatch,
-        }
+        let blocks = Blocks::new(text.as_bytes(), length, &mut padding);
+        registers[..self.unset].fill(UNSET);
+        choices.clear();
+        let mut state = State { text: &text[..length], blocks, choices, furthest: 0, work: 0 };
+        let outcome = self.search(&mut state, registers);
+        (outcome, state.furthest.saturating_add(self.reach) < length)
     }
 
     #[inline(always)]
+    fn search(&self, state: &mut State, registers: &mut [usize; REGISTERS]) -> Outcome {
+        let (mut index, mut start) = (0, 0);
+        loop {
+            let mut at = start;
+            let fits = self.follow(index, &mut at, state, registers);
+            state.scanned(start, at);
+            if fits && (at == state.text.len() || !self.is_whole) {
+                return Outcome::Match(at);
+            }
+            (index, start) = loop {
+                if state.is_over() {
+                    return Outcome::Unknown;
+                }
+                let Some(choice) = state.choices.pop() else { return Outcome::NoMatch };
+                if !self.can_turn_back {
+                    return Outcome::Unknown;
+                }
+                state.work += TURN;
+                if let Some(next) = self.turn_back(choice, state, registers) {
+                    break next;
+                }
+            };
+        }
+    }
+
+    /// Goes on from the step `index` and from `at`. Returns whether it has come through all steps.
+    #[inline(always)]
     fn follow(
         &self,
-        blocks: Blocks,
+        mut index: usize,
+        at: &mut usize,
         state: &mut State,
         registers: &mut [usize; REGISTERS],
-    ) -> Option<usize> {
-        let (mut steps, mut at) = (self.steps.iter(), 0);
-        while let Some(step) = steps.next() {
+    ) -> bool {
+        let (blocks, bytes) = (state.blocks, state.text.as_bytes());
+        while let Some(step) = self.steps.get(index) {
+            let start = *at;
+            let choice = Choice { step: index, start, end: start };
             let end = match &step.head {
-                Head::Nothing => at,
-                Head::Field { ranges, min, max } => ranges.take(blocks, at, *min, *max)?,
-                Head::Rest => blocks.length(),
+                Head::Nothing => Some(start),
+                Head::Field { ranges, min, max } => ranges.take(blocks, start, *min, *max),
+                Head::Rest => Some(bytes.len()),
                 Head::Fork { first, second, otherwise } => {
-                    let bytes = state.text.as_bytes();
-                    if !(first.fits(bytes, at) && step.then.fits(blocks, at)) {
-                        steps = self.steps[*otherwise..].iter();
+                    if !(first.fits(bytes, start)
+                        && (step.then.length == 0 || step.then.fits(blocks, start)))
+                    {
+                        index = *otherwise;
                         continue;
+                    } else if second.fits(bytes, start) && !state.keep(choice) {
+                        return false;
                     }
-                    state.guessed |= second.fits(bytes, at);
-                    at
+                    Some(start)
                 }
-                Head::Rare(rare) => rare.end(&step.then, state, at)?,
+                Head::Run(run) => {
+                    let end = run.first_end(&step.then, state, start);
+                    end.filter(|&end| !run.has_choices() || state.keep(Choice { end, ..choice }))
+                }
+                Head::Literal(literal) => {
+                    bytes[start..].starts_with(literal).then_some(start + literal.len())
+                }
+                Head::Anchor(anchor) => anchor.holds(state.text, start, 0).then_some(start),
+                &Head::Enter { register, ref first, otherwise } => {
+                    registers[usize::from(register)] = start;
+                    registers[usize::from(register.wrapping_add(1))] = state.choices.len();
+                    if let Some(otherwise) = otherwise {
+                        if !(first.fits(bytes, start)
+                            && (step.then.length == 0 || step.then.fits(blocks, start)))
+                        {
+                            index = otherwise;
+                            continue;
+                        } else if !state.keep(choice) {
+                            return false;
+                        }
+                    }
+                    Some(start)
+                }
+                &Head::Leave { register, rewinds, fails } => {
+                    state.choices.truncate(registers[usize::from(register.wrapping_add(1))]);
+                    let entered = registers[usize::from(register)];
+                    state.scanned(entered, start);
+                    let is_over = rewinds && state.is_over();
+                    (!fails && !is_over).then_some(if rewinds { entered } else { start })
+                }
+                &Head::Behind(count) => {
+                    state.furthest = state.furthest.max(start);
+                    let mut before = state.text[..start].chars();
+                    (count == 0 || before.nth_back(count - 1).is_some())
+                        .then(|| before.as_str().len())
+                }
             };
+            let Some(end) = end else { return false };
+            *at = end;
             if step.then.length > 0 && !step.then.fits(blocks, end) {
-                return None;
+                return false;
             }
-            step.marks.set(end, registers);
-            at = end + step.then.length;
-            if let Some(target) = step.jump {
-                steps = self.steps[target as usize..].iter();
-            }
+            (index, *at) = step.complete(index, end, registers);
         }
-        Some(at)
+        true
+    }
+
+    /// The step and the position at which the next way of `choice` goes on, if it has one.
+    #[inline(always)]
+    fn turn_back(
+        &self,
+        choice: Choice,
+        state: &mut State,
+        registers: &mut [usize; REGISTERS],
+    ) -> Option<(usize, usize)> {
+        let step = &self.steps[choice.step];
+        let mut slots = step.later_slots;
+        while slots != 0 {
+            registers[2 * slots.trailing_zeros() as usize + 1] = UNSET;
+            slots &= slots - 1;
+        }
+        match &step.head {
+            Head::Run(run) => {
+                let end = run.next_end(&step.then, state, choice.start, choice.end)?;
+                state.choices.push(Choice { end, ..choice });
+                Some(step.complete(choice.step, end, registers))
+            }
+            Head::Fork { otherwise, .. } | Head::Enter { otherwise: Some(otherwise), .. } => {
+                Some((*otherwise, choice.start))
+            }
+            _ => unreachable!("no other step has a choice"),
+        }
+    }
+}
+
+impl Step {
+    /// Its head has ended at `end`, where `then` fits. Gives the next step and position.
+    #[inline(always)]
+    fn complete(
+        &self,
+        index: usize,
+        end: usize,
+        registers: &mut [usize; REGISTERS],
+    ) -> (usize, usize) {
+        self.marks.set(end, registers);
+        (self.jump.map_or(index + 1, |target| target as usize), end + self.then.length)
     }
 }

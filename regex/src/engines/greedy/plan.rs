@@ -2,10 +2,11 @@
 
 use super::block::{Fixed, Ranges, WIDTH};
 use super::chain::Chain;
-use super::{Greedy, Head, Marks, Rare, SPARE, Step};
+use super::runs::Choosy;
+use super::{Greedy, Head, Marks, SPARE, Step};
 use crate::End;
 use crate::class::{ByteSet, Class, Scan};
-use crate::program::{Op, Program};
+use crate::program::{Op, Program, Special};
 use crate::run::Run;
 use crate::tree::{Greed, UNBOUNDED};
 
@@ -23,6 +24,16 @@ impl Greedy {
                     is_target[second] = true;
                 }
                 Op::Jump(target) => is_target[target] = true,
+                Op::Special(Special::Enter { otherwise: Some(after), .. }) => {
+                    is_target[after] = true
+                }
+                Op::Special(
+                    Special::Enter { .. }
+                    | Special::Commit { .. }
+                    | Special::Refute { .. }
+                    | Special::Reach { .. },
+                ) => {}
+                Op::Special(Special::StepBack { min, max }) if min == max => {}
                 Op::Special(_) => return None,
                 _ => {}
             }
@@ -38,16 +49,38 @@ impl Greedy {
         for &(index, target) in &jumps {
             steps[index].jump = Some(u32::try_from(step_of[target]).ok()?);
         }
-        for step in &mut steps {
-            if let Head::Fork { otherwise, .. } = &mut step.head {
-                *otherwise = step_of[*otherwise];
+        let may_leave_out = is_target.contains(&true);
+        let (mut later_slots, mut reach) = (0, 2 * WIDTH);
+        for step in steps.iter_mut().rev() {
+            match &mut step.head {
+                Head::Fork { otherwise, .. } | Head::Enter { otherwise: Some(otherwise), .. } => {
+                    *otherwise = step_of[*otherwise]
+                }
+                Head::Field { min, .. } => reach = reach.max(min.saturating_add(2 * WIDTH)),
+                Head::Run(Choosy { run, .. }) => {
+                    reach = reach.max(run.count.min.saturating_add(WIDTH).saturating_mul(4))
+                }
+                Head::Literal(literal) => reach = reach.max(literal.len() + 2 * WIDTH),
+                _ => {}
             }
+            let ends = step
+                .marks
+                .0
+                .iter()
+                .map(|mark| u32::from(mark.0))
+                .filter(|&register| register != u32::from(SPARE) && register % 2 == 1);
+            later_slots = ends.fold(later_slots, |all, register| {
+                all | 1_u32.checked_shl(register / 2).unwrap_or(0)
+            });
+            step.later_slots = if may_leave_out { later_slots } else { 0 };
         }
         let is_whole = matches!(program.ops.last(), Some(Op::Match(End::Whole)));
         Some(Self {
             chain: Chain::new(&steps, is_whole),
             steps,
-            unset: if is_target.contains(&true) { 2 * program.slots } else { 0 },
+            unset: if may_leave_out { 2 * program.slots } else { 0 },
+            can_turn_back: !program.repeats_captures && program.slots <= u32::BITS as usize,
+            reach,
             is_whole,
         })
     }
@@ -70,7 +103,7 @@ impl Plan {
                 self.run(run);
                 run.slot.inspect(|slot| self.mark(2 * slot + 1));
             }
-            Op::Anchor(ref anchor) => self.start(Head::Rare(Rare::Anchor(anchor.clone()))),
+            Op::Anchor(ref anchor) => self.start(Head::Anchor(anchor.clone())),
             Op::Save(register) => self.mark(register),
             Op::Fork(first, second) => {
                 let otherwise = second;
@@ -80,12 +113,33 @@ impl Plan {
                 }
             }
             Op::Jump(target) => self.jump(target),
+            Op::Special(Special::Enter { register, otherwise }) => {
+                self.start(Head::Enter {
+                    register: register as u8,
+                    first: starts[pc + 1],
+                    otherwise,
+                });
+            }
+            Op::Special(Special::Commit { register, rewind }) => {
+                self.start(Head::Leave { register: register as u8, rewinds: rewind, fails: false });
+            }
+            Op::Special(Special::Refute { register }) => {
+                self.start(Head::Leave { register: register as u8, rewinds: false, fails: true });
+            }
+            Op::Special(Special::StepBack { min, .. }) => self.start(Head::Behind(min)),
+            // A look-behind of one length cannot but end where it began.
             Op::Match(_) | Op::Special(_) => {}
         }
     }
 
     fn start(&mut self, head: Head) {
-        self.steps.push(Step { head, then: Fixed::EMPTY, marks: Marks::NONE, jump: None });
+        self.steps.push(Step {
+            head,
+            then: Fixed::EMPTY,
+            marks: Marks::NONE,
+            jump: None,
+            later_slots: 0,
+        });
         self.is_open = true;
     }
 
@@ -119,7 +173,7 @@ impl Plan {
         let (near, far) = literal.split_at(room.min(literal.len()));
         near.iter().for_each(|&byte| self.byte(byte, byte));
         if far.len() > 3 * WIDTH {
-            return self.start(Head::Rare(Rare::Literal(far.into())));
+            return self.start(Head::Literal(far.into()));
         }
         far.iter().for_each(|&byte| self.byte(byte, byte));
     }
@@ -130,12 +184,14 @@ impl Plan {
             [range] if range.end().is_ascii() && count.min == count.max && count.min <= WIDTH => {
                 (0..count.min).for_each(|_| self.byte(range.start() as u8, range.end() as u8));
             }
-            _ => self.start(head(run).unwrap_or_else(|| Head::Rare(Rare::Run(run.clone())))),
+            _ => self.start(
+                head(run).unwrap_or_else(|| Head::Run(Choosy { run: run.clone(), ranges: None })),
+            ),
         }
     }
 }
 
-/// A head that is quicker than [`Rare::Run`], if one can do the job.
+/// A head that is quicker than a run without ranges, if one can do the job.
 fn head(run: &Run) -> Option<Head> {
     let (class, count) = (&run.class, run.count);
     let is_open = count.max == UNBOUNDED;
@@ -149,11 +205,11 @@ fn head(run: &Run) -> Option<Head> {
             Head::Field { ranges: Ranges::new(ascii, wide)?, min, max }
         }
         Greed::Possessive | Greed::Greedy => {
-            Head::Rare(Rare::Longest(Ranges::new(ascii, wide)?, run.clone()))
+            Head::Run(Choosy { run: run.clone(), ranges: Some(Ranges::new(ascii, wide)?) })
         }
         Greed::Lazy if is_open => {
             let passed = Ranges::new(ascii & !run.next.ascii(), wide && !run.next.has_wide())?;
-            Head::Rare(Rare::Lazy(passed, run.clone()))
+            Head::Run(Choosy { run: run.clone(), ranges: Some(passed) })
         }
         Greed::Lazy => return None,
     })

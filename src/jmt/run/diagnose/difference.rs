@@ -7,7 +7,7 @@ use jmatch_formatters::tag_lines;
 use super::rows;
 use super::values::{BadValue, bad_value};
 use crate::jmt::program::{Expression, Match, Op, Subject};
-use crate::jmt::run::context::Context;
+use crate::jmt::run::context::{Context, is_selected};
 use crate::jmt::run::element::{Content, Extent};
 use crate::jmt::run::reading::{State, Stop, Variables, shortened};
 use crate::jmt::syntax::tree::{Mode, Span};
@@ -154,7 +154,7 @@ fn tag_difference<'a>(
     };
     let window =
         if command.tag_is_line { pos..pos + line.len() } else { pos + 1..pos + 1 + name.len() };
-    if !cx.is_selected(command, line)
+    if !is_selected(cx.input(), command, line)
         && command.selector.is_some()
         && name != cx.program().tree.text(command.tag.as_ref().map_or(whole.at, |tag| tag.at))
     {

@@ -185,7 +185,7 @@ impl<'a> Journal<'a> {
         Ok(())
     }
 
-    fn verify(&mut self, pc: Pc, pos: usize, stated: &Decimal, input: &TextWindow<'_>) {
+    pub fn verify(&mut self, pc: Pc, pos: usize, stated: &Decimal, input: &TextWindow<'_>) {
         let (Op::Verify(command), Some(totals), None) =
             (&self.program.code.ops[pc], &self.totals, &self.spoiled)
         else {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::routes::{Plan, PlannedMatch, PlannedSkip, Route};
+use super::routes::{Plan, PlannedMatch, Route};
 use crate::jmt::program::{Alt, Code, LoopId, Match, Op, Pc, SlotSet};
 use crate::jmt::syntax::tree::Mode;
 
@@ -21,14 +21,10 @@ struct Planner<'a> {
     plan: Box<Plan<'a>>,
     /// Of each of the plan's matches.
     addresses: Vec<Address>,
-    /// The index of the match that each route has come to.
-    arrivals: Vec<usize>,
     /// The addresses that a route has come to. A second route there is walked on as an unknown one,
     /// which stands for all others. The value says that this has happened, so a third ends at once,
     /// and that is what ends the walk round a nullable loop.
     walked: FxHashMap<Address, bool>,
-    /// How often a route has come to something that bars an `OTHERWISE`, but for a known match.
-    alt_ends: usize,
     steps: usize,
     is_given_up: bool,
 }
@@ -37,19 +33,11 @@ struct Planner<'a> {
 #[cold]
 pub(super) fn plan(code: &Code, pc: Pc, back: Option<Pc>) -> Box<Plan<'_>> {
     let (plan, walked) = (Box::default(), FxHashMap::default());
-    let mut planner = Planner {
-        code,
-        plan,
-        addresses: vec![],
-        arrivals: vec![],
-        walked,
-        alt_ends: 0,
-        steps: 0,
-        is_given_up: false,
-    };
+    let mut planner =
+        Planner { code, plan, addresses: vec![], walked, steps: 0, is_given_up: false };
     planner.walk(pc, Route { calls: back.into_iter().collect(), ..Route::default() });
     if planner.is_given_up {
-        let anything = PlannedMatch::new(code, pc, None, Route::default());
+        let anything = PlannedMatch { pc, command: None, checks: vec![] };
         return Box::new(Plan { matches: vec![anything], ..Plan::default() });
     }
     planner.plan
@@ -59,20 +47,12 @@ impl Route<'_> {
     /// Stands for any routes within the same calls.
     fn unknown(self) -> Self {
         let Self { calls, forks, .. } = self;
-        Self {
-            needs_search: true,
-            written: SlotSet::ALL,
-            calls,
-            forks,
-            left_table: true,
-            ..Self::default()
-        }
+        Self { written: SlotSet::ALL, calls, forks, left_table: true, ..Self::default() }
     }
 
     /// Whether another route to the same instruction would add nothing.
     fn covers_all(&self) -> bool {
-        let is_unconditional = self.checks.is_empty() && self.barred_by.is_empty();
-        self.needs_search && is_unconditional && self.written == SlotSet::ALL
+        self.checks.is_empty() && self.written == SlotSet::ALL && self.left_table
     }
 }
 
@@ -90,10 +70,7 @@ impl<'a> Planner<'a> {
             let address = (pc, route.calls.clone());
             match self.walked.get(&address) {
                 _ if self.is_given_up => return,
-                Some(true) => {
-                    self.alt_ends += 1;
-                    return;
-                }
+                Some(true) => return,
                 Some(false) => route = route.unknown(),
                 None => {}
             }
@@ -109,40 +86,27 @@ impl<'a> Planner<'a> {
                         route,
                     );
                 }
-                Op::Match(check) if self.can_foresee(check, &route) => {
-                    route.checks.push(check);
-                    route.actions.extend(effects.emits.then_some(pc));
-                }
-                Op::Set(set) if !set.always_matches => route.needs_search = true,
-                Op::Set(_) | Op::SetLocal(_) | Op::Open(_) | Op::Close | Op::Verify(_) => {
-                    route.actions.push(pc)
-                }
-                Op::EndTable => {
-                    route.actions.push(pc);
-                    route.left_table = true;
-                }
+                Op::Match(check) if self.can_foresee(check, &route) => route.checks.push(check),
+                Op::Set(_) | Op::SetLocal(_) | Op::Open(_) | Op::Close | Op::Verify(_) => {}
+                Op::EndTable => route.left_table = true,
                 Op::Jump(to) => next = *to,
                 Op::Nothing => {}
-                Op::EndAlt => self.end_alt(),
+                Op::EndAlt => self.plan.ends_alt = true,
                 Op::Alt(alt) => return self.alt(alt, route),
                 Op::Loop(id) => return self.repeat(*id, true, route),
                 Op::EndLoop(id) => return self.repeat(*id, false, route),
                 Op::Call(called) if !self.code.definitions[*called].can_recurse_in_place => {
-                    route.actions.push(pc);
                     route.calls.push(next);
                     next = self.code.definitions[*called].start;
                 }
-                Op::Return(definition) => return self.end_call(pc, *definition, route),
+                Op::Return(definition) => return self.end_call(*definition, route),
                 Op::Skip(expression) if expression.as_ref().is_none_or(|e| e.is_fixed()) => {
-                    let is_sure = !route.needs_search && route.checks.is_empty();
-                    let expression = expression.as_deref();
-                    self.plan.skips.push(PlannedSkip { pc, expression, is_sure });
-                    route.passed_skip = true;
+                    self.plan.skips.push(expression.as_deref());
                 }
                 Op::NextPass | Op::End => {
                     self.plan.finishes = true;
                     if matches!(op, Op::NextPass) {
-                        self.end_alt();
+                        self.plan.ends_alt = true;
                     }
                     return;
                 }
@@ -178,14 +142,9 @@ impl<'a> Planner<'a> {
         true
     }
 
-    fn end_alt(&mut self) {
-        self.plan.ends_alt = true;
-        self.alt_ends += 1;
-    }
-
     fn arrive(&mut self, pc: Pc, command: Option<&'a Match>, route: Route<'a>) {
         let address = (pc, route.calls.clone());
-        let planned = PlannedMatch::new(self.code, pc, command, route);
+        let planned = PlannedMatch { pc, command, checks: route.checks };
         let index = self.addresses.iter().position(|known| *known == address);
         match index {
             Some(index) => self.plan.matches[index] = planned,
@@ -194,37 +153,24 @@ impl<'a> Planner<'a> {
                 self.addresses.push(address);
             }
         }
-        self.arrivals.push(index.unwrap_or(self.addresses.len() - 1));
     }
 
-    fn end_call(&mut self, pc: Pc, definition: usize, mut route: Route<'a>) {
+    fn end_call(&mut self, definition: usize, mut route: Route<'a>) {
         let definition = &self.code.definitions[definition];
-        route.actions.push(pc);
         route.written.0 |= definition.locals.0;
         if let Some(back) = route.calls.pop() {
             return self.walk(back, route);
         }
-        route.needs_search |= definition.returns_to.len() > 1;
         definition.returns_to.iter().for_each(|&back| self.walk(back, route.clone()));
     }
 
     fn alt(&mut self, alt: &Alt, route: Route<'a>) {
-        let (ends, arrivals) = (self.alt_ends, self.arrivals.len());
-        alt.branches.iter().for_each(|branch| self.walk(branch.start, route.clone()));
-        if let Some(otherwise) = alt.otherwise {
-            let mut route = route.clone();
-            route.needs_search |= self.alt_ends > ends;
-            route.barred_by.extend(&self.arrivals[arrivals..]);
-            self.walk(otherwise.start, route);
-        }
-        if let Some(end) = alt.empty {
-            self.walk(end, route);
-        }
+        let starts = alt.branches.iter().chain(&alt.otherwise).map(|branch| branch.start);
+        starts.chain(alt.empty).for_each(|start| self.walk(start, route.clone()));
     }
 
-    fn repeat(&mut self, id: LoopId, is_start: bool, mut route: Route<'a>) {
+    fn repeat(&mut self, id: LoopId, is_start: bool, route: Route<'a>) {
         let each = &self.code.loops[id];
-        route.needs_search |= each.counts();
         // A round that consumes nothing comes to the loop's end, which is then walked again.
         self.walk(each.start + 1, route.clone());
         if !is_start || each.min == 0 {

@@ -9,7 +9,7 @@ use super::list::List;
 use super::scope::Scopes;
 use super::value::Value;
 use super::variables::Variables;
-use crate::jmt::program::{Code, LoopId, Pc, Slot, SlotSet};
+use crate::jmt::program::{Code, LoopId, Op, Pc, Slot, SlotSet};
 
 #[derive(Clone, Default)]
 pub(crate) struct State {
@@ -85,6 +85,22 @@ impl State {
     /// Those that count at `pc`, which is in the innermost call.
     pub fn loops_of_callers(&self, code: &Code, pc: Pc) -> Option<&Rc<[LoopId]>> {
         self.calls.top().filter(|_| !code.sites[pc].is_in_element)?.loops.as_ref()
+    }
+
+    /// Begins the call of the instruction at `call`.
+    pub fn push_call(&mut self, code: &Code, call: Pc, saved: Vec<(Slot, Option<Value>)>) {
+        let mut loops = self.loops_of_callers(code, call).cloned();
+        if code.has_skip {
+            let known = loops.as_deref().unwrap_or_default();
+            let mut all: Vec<_> =
+                code.loops_around(call).filter(|id| !known.contains(id)).collect();
+            if !all.is_empty() {
+                all.extend(known);
+                loops = Some(Rc::from(all));
+            }
+        }
+        let Op::Call(definition) = code.ops[call] else { unreachable!("it is a call") };
+        self.calls.push(Frame { definition, back: call + 1, saved, loops });
     }
 
     /// One at `pc` that sees the input and the variables as this does, and has no calls or counts.

@@ -237,9 +237,7 @@ impl<'a, O: Observer<'a>> Closure<'_, 'a, O> {
         let (plan, notes) = (plans.from(thread.state.pc, thread.state.calls.top()), &*self.notes);
         let skip_may_count = notes.consumer.is_none()
             && plan.skips.iter().any(|skip| {
-                skip.expression.is_some()
-                    || notes.plain_skip.is_none()
-                    || !self.origin.state.scopes.is_empty()
+                skip.is_some() || notes.plain_skip.is_none() || !self.origin.state.scopes.is_empty()
             });
         if skip_may_count || plan.ends_alt && thread.guard.is_some() {
             return Ok(false);
@@ -269,7 +267,8 @@ impl<'a, O: Observer<'a>> Closure<'_, 'a, O> {
         let pc = thread.state.pc;
         if let Fit::Impossible(reason) = fit {
             self.notes.impossible.get_or_insert((pc, reason));
-        } else if looks_wanted(self.step.cx, command, self.step.pos) {
+        } else if looks_wanted(self.step.cx.program(), self.step.cx.input(), command, self.step.pos)
+        {
             self.notes.look_alike.get_or_insert(pc);
         }
         if command.timestamp.is_some() {
@@ -307,7 +306,8 @@ impl<'a, O: Observer<'a>> Closure<'_, 'a, O> {
             self.step.assign(&mut thread)?;
             let Thread { mut state, trail, .. } = thread;
             state.begun = List::default();
-            move_past(self.step.cx, &mut state, pos..pos + length)?;
+            let (op, input) = (&self.step.cx.code().ops[pc], self.step.cx.input());
+            state.pc = move_past(op, input, &mut state.scopes, pos..pos + length).unwrap_or(pc + 1);
             self.outcomes.push(Outcome { state, trail, pos: pos + length, fate: Fate::Moved });
         }
         Ok(())

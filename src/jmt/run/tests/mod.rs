@@ -18,6 +18,7 @@ const PLAIN: Tuning = Tuning {
     greedy_matcher: false,
     merges: false,
     plans: false,
+    fast_path: false,
     merge_threads_after: usize::MAX,
     unwind_blindly: usize::MAX,
 };
