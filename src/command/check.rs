@@ -46,7 +46,7 @@ impl Task for Checking {
         &self,
         input: Input<'_>,
         options: &Options,
-        _: Vec<&mut dyn Write>,
+        _: Vec<&mut (dyn Write + Send)>,
     ) -> Result<Vec<Diagnostic>, Error> {
         let name = input.name().to_owned();
         let mut trace = self.matching.trace(input, options);

@@ -64,7 +64,7 @@ impl Task for Explaining {
         &self,
         input: Input<'_>,
         options: &Options,
-        mut outputs: Vec<&mut dyn Write>,
+        mut outputs: Vec<&mut (dyn Write + Send)>,
     ) -> Result<Vec<Diagnostic>, Error> {
         let name = input.name().to_owned();
         let trace = self.matching.trace(input, options);

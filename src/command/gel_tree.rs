@@ -22,7 +22,7 @@ impl Task for Parsing {
         &self,
         input: Input<'_>,
         options: &Options,
-        mut outputs: Vec<&mut dyn Write>,
+        mut outputs: Vec<&mut (dyn Write + Send)>,
     ) -> Result<Vec<Diagnostic>, Error> {
         let name = input.name().to_owned();
         let (text, warnings) = input.raw_lines(options)?.read_all()?;

@@ -39,7 +39,7 @@ impl Task for Generating {
         &self,
         input: Input<'_>,
         options: &Options,
-        mut outputs: Vec<&mut dyn Write>,
+        mut outputs: Vec<&mut (dyn Write + Send)>,
     ) -> Result<Vec<Diagnostic>, Error> {
         let output: &mut dyn Write = if self.is_check { &mut std::io::sink() } else { outputs[0] };
         let warnings = self.grammar.run(

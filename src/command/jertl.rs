@@ -44,7 +44,7 @@ impl Task for Solving {
         &self,
         input: Input<'_>,
         options: &Options,
-        mut outputs: Vec<&mut dyn Write>,
+        mut outputs: Vec<&mut (dyn Write + Send)>,
     ) -> Result<Vec<Diagnostic>, Error> {
         let out: &mut dyn Write = if self.only_checks { &mut io::sink() } else { &mut outputs[0] };
         self.pattern.write_lines(input, options, self.delivery, out)

@@ -1,6 +1,7 @@
 //! Runs a `.jmt` template.
 
 use std::io::Write;
+use std::path::Path;
 
 use super::{Exit, Form, Invocation, Task, check, explain};
 use crate::api::Template;
@@ -9,7 +10,10 @@ use crate::input::Input;
 use crate::jmt::run::trace::Trace;
 use crate::jmt::syntax::tree::Tree;
 use crate::options::Options;
-use crate::output::{Format, Layout, Syntax};
+use crate::output::{Format, Layout, Syntax, relayed};
+
+/// A smaller file is not worth a thread for its output.
+const LARGE: u64 = 1 << 20;
 
 pub(super) fn run(invocation: &Invocation) -> Result<Exit, Error> {
     if invocation.flags.check {
@@ -25,6 +29,8 @@ pub(super) struct Matching {
     template: Template,
     format: Format,
     layout: Layout,
+    /// Whether the result is written on a thread of its own.
+    has_spare_core: bool,
 }
 
 impl Matching {
@@ -35,7 +41,13 @@ impl Matching {
     pub fn of(template: Template, format: Format, invocation: &Invocation) -> Result<Self, Error> {
         let layout = Layout::new(&template.program().schema, &format)?;
         invocation.messages.warn(layout.warnings())?;
-        Ok(Self { template, format, layout })
+        let is_large =
+            |path: &Path| path.metadata().is_ok_and(|file| file.is_file() && file.len() >= LARGE);
+        let has_spare_core = matches!(&invocation.flags.inputs[..], [only] if is_large(only))
+            && !format.stream
+            && !layout.may_refuse()
+            && std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+        Ok(Self { template, format, layout, has_spare_core })
     }
 
     pub fn tree(&self) -> &Tree {
@@ -55,12 +67,18 @@ impl Task for Matching {
         &self,
         input: Input<'_>,
         options: &Options,
-        outputs: Vec<&mut dyn Write>,
+        outputs: Vec<&mut (dyn Write + Send)>,
     ) -> Result<Vec<Diagnostic>, Error> {
+        let (program, name) = (self.template.program(), input.name().to_owned());
         // Each writer is borrowed again, for no longer than the layout is.
-        let outputs = outputs.into_iter().map(|writer| writer as &mut dyn Write).collect();
-        let mut sink = self.layout.part(input.name(), outputs);
-        self.template.program().run(input, options, &mut *sink)
+        let sink = || {
+            self.layout
+                .part(&name, outputs.into_iter().map(|writer| writer as &mut dyn Write).collect())
+        };
+        if self.has_spare_core {
+            return relayed(&program.schema, sink, |sink| program.run(input, options, sink));
+        }
+        program.run(input, options, &mut *sink())
     }
 
     fn form(&self) -> Form<'_> {

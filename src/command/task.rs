@@ -33,7 +33,7 @@ pub(super) trait Task: Sync {
         &self,
         input: Input<'_>,
         options: &Options,
-        outputs: Vec<&mut dyn Write>,
+        outputs: Vec<&mut (dyn Write + Send)>,
     ) -> Result<Vec<Diagnostic>, Error>;
 
     fn form(&self) -> Form<'_>;
@@ -237,7 +237,7 @@ impl Work<'_> {
         options: &Options,
         part: &Part,
     ) -> Result<Vec<Diagnostic>, Error> {
-        let run = |outputs: Vec<&mut dyn Write>| {
+        let run = |outputs: Vec<&mut (dyn Write + Send)>| {
             let run = |opened: Input<'_>| self.task.run(opened, options, outputs);
             let (own, mut warnings) = input.read(&self.invocation.flags, run)?;
             warnings.extend(own);
@@ -248,7 +248,10 @@ impl Work<'_> {
         };
         let Some(out_dir) = &self.out_dir else {
             let mut writers: Vec<_> = (0..self.results).map(|outlet| part.writer(outlet)).collect();
-            return run(writers.iter_mut().map(|writer| writer as &mut dyn Write).collect());
+            return run(writers
+                .iter_mut()
+                .map(|writer| writer as &mut (dyn Write + Send))
+                .collect());
         };
         let target = out_dir.target(input);
         std::fs::create_dir_all(folder_of(&target))

@@ -15,6 +15,7 @@ pub(crate) struct Name<'a> {
 /// The values that one line gives to child elements. Sent together, they cost one dynamic call.
 #[derive(Clone, Copy)]
 pub(crate) struct Leaves<'a> {
+    /// None of them is built.
     pub names: &'a [Name<'a>],
     /// For each name.
     pub values: &'a [Piece],

@@ -5,6 +5,8 @@ mod document;
 mod events;
 mod format;
 pub(crate) mod names;
+#[cfg(feature = "command")]
+mod relay;
 pub(crate) mod schema;
 mod value;
 mod write;
@@ -16,6 +18,8 @@ pub use format::Format;
 pub(crate) use format::ROOT;
 #[cfg(feature = "command")]
 pub(crate) use format::Syntax;
+#[cfg(feature = "command")]
+pub(crate) use relay::relayed;
 pub use value::Value;
 #[cfg(feature = "parquet")]
 pub(crate) use write::ArrowLayout;

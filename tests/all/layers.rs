@@ -8,7 +8,7 @@ use crate::common::{assert_no_faults, entries, project_path};
 /// Each module with its children, of which each may use only those before it.
 const ORDER: &[(&str, &str)] = &[
     ("", "diagnostic options input types functions output jmt gelatin jertl author api command"),
-    ("output", "names schema events format write value document"),
+    ("output", "names schema events relay format write value document"),
     ("jmt", "syntax lint schema table program run"),
     ("jmt/table", "bits words bars aligned layout headings cutter"),
     (

@@ -10,6 +10,7 @@ use jmatch_regex::Pattern;
 use wide::u8x16;
 
 use super::code::Code;
+use super::expression::{Expression, Target};
 use super::op::{Match, Op, Pc, Subject};
 use crate::jmt::syntax::tree::Mode;
 
@@ -102,7 +103,7 @@ impl Starts {
 
     /// The [mask](Self::mask) of where `command`, which builds nothing, may match or look as if it should.
     fn of_command(command: &Match) -> Box<Self> {
-        fn pattern(expression: &Option<super::Expression>) -> Option<&Pattern> {
+        fn pattern(expression: &Option<Expression>) -> Option<&Pattern> {
             Some(&expression.as_ref()?.fixed.as_ref()?.pattern)
         }
         let prefix_key = command.prefix.bytes().find(|byte| !BEFORE_KEY.contains(byte));
@@ -287,7 +288,7 @@ impl<'c> Finder<'c> {
             starts.reads = 1 << slot;
         }
         let can_fail =
-            |target: &super::Target| target.functions.iter().any(|function| function.can_fail());
+            |target: &Target| target.functions.iter().any(|function| function.can_fail());
         let own = if command.targets().any(can_fail) { CONSUMES } else { 0 };
         // A line is skipped with a warning if a type has found it impossible.
         let own =

@@ -177,7 +177,11 @@ impl<'a> Context<'a> {
             if is_at_end { "" } else { self.input.line(pos) },
             matches!(command.subject, Subject::Line),
         );
-        let Some(length) = self.matcher.find(&compiled.pattern, line)? else { return Ok(Fit::No) };
+        let Some(length) =
+            self.matcher.find_in(&compiled.pattern, self.input.rest(pos), line.len())?
+        else {
+            return Ok(Fit::No);
+        };
         if takes_lf && is_at_end {
             return Ok(Fit::No);
         }

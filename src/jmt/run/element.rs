@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use jmatch_formatters::tag_lines::{joined, start_tag_name};
 
-use super::window::TextWindow;
+use super::window::{TextWindow, line_length};
 
 /// Finds the end of an element, and can go on once more lines have been read.
 #[derive(Default)]
@@ -49,7 +49,8 @@ impl Scan {
             if self.pos == input.end() {
                 return Extent::Unfinished;
             }
-            let line = input.line(self.pos);
+            let rest = input.rest(self.pos);
+            let line = &rest[..line_length(rest.as_bytes())];
             match line.as_bytes() {
                 [b'<', b'/', rest @ ..] => {
                     let name = self.open.last().map(|name| input.text(name.clone()).as_bytes());

@@ -5,7 +5,7 @@ use jmatch_formatters::{Chunk, Source, Warning};
 use super::evaluate::Prepared;
 use super::matcher::{Backing, Matcher};
 use super::reading::Stop;
-use super::window::TextWindow;
+use super::window::{TextWindow, line_length};
 use crate::diagnostic::{Error, Role};
 use crate::jmt::program::starts::BEFORE_KEY;
 use crate::jmt::program::{Compiled, Program};
@@ -47,10 +47,13 @@ impl<'a> Ignore<'a> {
         while self.pos < self.input.end() {
             let Compiled { pattern, multi_line, .. } = &*self.prepared;
             let rest = self.input.rest(self.pos);
-            let line = memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len());
+            let line = line_length(rest.as_bytes());
             let first = rest.as_bytes()[0];
-            let key = rest.bytes().find(|byte| !BEFORE_KEY.contains(byte)).unwrap_or(b'\n');
-            if key != b'\n' && !(pattern.can_start_with(first) && self.keys[usize::from(key)]) {
+            let key = rest
+                .bytes()
+                .find(|byte| !BEFORE_KEY.iter().any(|before| before == byte))
+                .unwrap_or(b'\n');
+            if key != b'\n' && !(self.keys[usize::from(key)] && pattern.can_start_with(first)) {
                 self.pos += line + 1;
                 continue;
             }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use jmatch_formatters::{Chunk, Cursor, Formatter, Position, Source, Warning};
+use wide::u8x16;
 
 use super::sources::{BATCH, Rest};
 use crate::diagnostic::{Error, Excerpt, Limits, Place, Role};
@@ -284,4 +285,20 @@ pub(super) fn first_bytes(bytes: &[u8]) -> u64 {
         filled[..bytes.len()].copy_from_slice(bytes);
         u64::from_le_bytes(filled)
     })
+}
+
+/// Where the first LF is, or 0 without one. Most lines end within four blocks, and testing those
+/// together costs less than a call of `memchr`.
+#[inline(always)]
+pub(super) fn line_length(rest: &[u8]) -> usize {
+    let line_ends =
+        |block: &[u8; 16]| u64::from(u8x16::from(*block).simd_eq(u8x16::splat(b'\n')).to_bitmask());
+    let near = rest.first_chunk::<64>().map_or(0, |near| {
+        near.as_chunks().0.iter().rev().fold(0, |all, block| all << 16 | line_ends(block))
+    });
+    if near != 0 {
+        near.trailing_zeros() as usize
+    } else {
+        memchr::memchr(b'\n', rest).unwrap_or(0)
+    }
 }

@@ -105,6 +105,24 @@ impl Schema {
         self.name_id(name).unwrap_or_else(|| NameId(self.names.insert_full(name.into()).0 as u32))
     }
 
+    /// Whether some element may get an attribute of this name.
+    pub fn may_have_attribute(&self, name: &str) -> bool {
+        fn adds(steps: &[Step], wanted: &impl Fn(Key) -> bool) -> bool {
+            steps.iter().any(|step| match step {
+                Step::Add(key, ..) => wanted(*key),
+                Step::Call(_) => false,
+                Step::Repeat(steps) => adds(steps, wanted),
+                Step::Either(all) | Step::AnyOrder(all) => {
+                    all.iter().any(|steps| adds(steps, wanted))
+                }
+            })
+        }
+        let literal = self.name_id(name).map(Key::Attribute);
+        self.bodies
+            .iter()
+            .any(|steps| adds(steps, &|key| key == Key::BuiltAttribute || Some(key) == literal))
+    }
+
     pub fn add_body(&mut self, steps: Vec<Step>) -> BodyId {
         self.bodies.push(steps);
         self.bodies.len() - 1

@@ -10,7 +10,7 @@ use crate::output::schema::{Elements, Key, NodeId, SlotId};
 use crate::types::ValueType;
 
 /// The attribute of a row that picks its writer.
-const FILE_ATTRIBUTE: &str = "file";
+pub(super) const FILE_ATTRIBUTE: &str = "file";
 
 pub(super) struct CsvSink<'a> {
     /// The buffer of the current row's writer, which is number `file`, and of all the others. The
@@ -270,9 +270,7 @@ impl Sink for CsvSink<'_> {
             return leaves.try_each(|name, value, kind| self.leaf(name, value, kind));
         }
         self.start_cell(leaves.names[0]).map_err(|error| (0, error))?;
-        for value in leaves.values {
-            self.cells.put_as(value.text(leaves.texts), value.kind, &mut self.buffer.bytes);
-        }
+        self.cells.put_all(leaves.values, leaves.texts, &mut self.buffer.bytes);
         Ok(())
     }
 

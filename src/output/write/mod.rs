@@ -80,6 +80,17 @@ impl Layout {
         self.make(source, writers, false)
     }
 
+    /// Whether its sinks may find that a value cannot be written.
+    pub fn may_refuse(&self) -> bool {
+        match self.format.syntax {
+            Syntax::Json | Syntax::JsonLines => false,
+            Syntax::Csv => {
+                self.rows.is_none() && self.schema.may_have_attribute(csv::FILE_ATTRIBUTE)
+            }
+            Syntax::Xml | Syntax::Parquet | Syntax::Xlsx => true,
+        }
+    }
+
     /// What each writer gets once, before any record: the byte order mark and the header.
     pub fn preamble(&self) -> &[u8] {
         &self.preamble

@@ -5,53 +5,50 @@ use wide::u8x16;
 
 pub(super) const WIDTH: usize = 16;
 
-pub(super) type Block = [u8; WIDTH];
-
-/// A bit for each byte, set if it lies from `low` to `low + span`. The range may wrap round.
+/// All ones for each byte that lies from `low` to `low + span`. The range may wrap round.
 #[inline(always)]
-fn within(bytes: &Block, low: &Block, span: &Block) -> u32 {
-    let distance = u8x16::from(*bytes) - u8x16::from(*low);
-    distance.min(u8x16::from(*span)).simd_eq(distance).to_bitmask()
+fn within(bytes: u8x16, &(low, span): &(u8x16, u8x16)) -> u8x16 {
+    let distance = bytes - low;
+    distance.min(span).simd_eq(distance)
 }
 
 /// A window, read by blocks.
 #[derive(Clone, Copy)]
 pub(super) struct Blocks<'a> {
-    /// At least a block long. It may go on after the window, which spares a short one a copy.
-    bytes: &'a [u8],
-    length: usize,
+    /// It may go on after the window, which spares the window's last block a copy.
+    pub bytes: &'a [u8],
+    pub length: usize,
 }
 
-impl<'a> Blocks<'a> {
-    /// The window is the first `length` of `bytes`.
+impl Blocks<'_> {
+    /// The block that starts at `at`. What it holds beyond the window has no meaning.
     #[inline(always)]
-    pub fn new(bytes: &'a [u8], length: usize, padding: &'a mut Block) -> Self {
-        Self::unpadded(bytes, length).unwrap_or_else(|| {
-            padding[..bytes.len()].copy_from_slice(bytes);
-            Self { bytes: padding, length }
-        })
+    fn at(self, at: usize) -> u8x16 {
+        match self.bytes.get(at..at.wrapping_add(WIDTH)).and_then(<[u8]>::first_chunk) {
+            Some(block) => u8x16::from(*block),
+            None => last_block(self.bytes, at),
+        }
     }
+}
 
-    /// `None` if `bytes` is shorter than a block.
-    #[inline(always)]
-    pub fn unpadded(bytes: &'a [u8], length: usize) -> Option<Self> {
-        (bytes.len() >= WIDTH).then_some(Self { bytes, length })
-    }
-
-    /// A block that holds the position `at`, and where in the block that is.
-    #[inline(always)]
-    fn around(self, at: usize) -> (&'a Block, usize) {
-        let start = at.min(self.bytes.len() - WIDTH);
-        let block = self.bytes[start..].first_chunk().expect("`bytes` is at least a block long");
-        (block, at - start)
-    }
+#[cold]
+#[inline(never)]
+fn last_block(bytes: &[u8], at: usize) -> u8x16 {
+    let rest = bytes.get(at..).unwrap_or_default();
+    let word = match bytes.last_chunk() {
+        Some(last) => {
+            u128::from_le_bytes(*last).checked_shr(8 * (WIDTH - rest.len()) as u32).unwrap_or(0)
+        }
+        None => rest.iter().rev().fold(0, |word, &byte| word << 8 | u128::from(byte)),
+    };
+    u8x16::from(word.to_le_bytes())
 }
 
 /// A set of bytes, as a few ranges.
 #[derive(Clone, Debug)]
 pub(super) struct Ranges {
-    first: (Block, Block),
-    others: Box<[(Block, Block)]>,
+    first: (u8x16, u8x16),
+    others: Box<[(u8x16, u8x16)]>,
 }
 
 impl Ranges {
@@ -73,7 +70,8 @@ impl Ranges {
                 _ => ranges.push((low, u8::MAX)),
             }
         }
-        let range = |&(low, high): &(u8, u8)| ([low; WIDTH], [high.wrapping_sub(low); WIDTH]);
+        let range =
+            |&(low, high): &(u8, u8)| (u8x16::splat(low), u8x16::splat(high.wrapping_sub(low)));
         let (first, others) = ranges.split_first().filter(|_| ranges.len() <= 8)?;
         Some(Self { first: range(first), others: others.iter().map(range).collect() })
     }
@@ -89,36 +87,28 @@ impl Ranges {
     #[inline(always)]
     pub fn count(&self, text: Blocks, at: usize, max: usize) -> usize {
         let max = max.min(text.length - at);
-        let mut count = self.count_in_block(text, at);
-        // A block that was not read from its start is the last one.
-        if count == WIDTH {
-            let mut more = count;
-            while more == WIDTH && count < max {
-                more = self.count_in_block(text, at + count);
-                count += more;
+        let mut count = 0;
+        loop {
+            let block = text.at(at + count);
+            let members = self
+                .others
+                .iter()
+                .fold(within(block, &self.first), |all, range| all | within(block, range));
+            let more = (!members.to_bitmask()).trailing_zeros() as usize;
+            count += more;
+            if more < WIDTH || count >= max {
+                return count.min(max);
             }
         }
-        count.min(max)
-    }
-
-    #[inline(always)]
-    fn count_in_block(&self, text: Blocks, at: usize) -> usize {
-        let (block, offset) = text.around(at);
-        let mut members = within(block, &self.first.0, &self.first.1);
-        for (low, span) in &self.others {
-            members |= within(block, low, span);
-        }
-        (members >> offset).trailing_ones() as usize
     }
 }
 
 /// Up to sixteen bytes in a row, each from a range of its own, such as `\d\d-\d\d` or a literal.
 #[derive(Clone, Debug)]
 pub(super) struct Fixed {
-    /// The second halves hold the ranges. All other places take any byte, so that the ranges can
-    /// be lined up with the last block of a window.
-    low: [u8; 2 * WIDTH],
-    span: [u8; 2 * WIDTH],
+    /// The places after the last take any byte.
+    low: [u8; WIDTH],
+    span: [u8; WIDTH],
     pub length: usize,
     /// The first and the last place that take just one byte, with that.
     exact: Option<[(u8, u8); 2]>,
@@ -126,15 +116,15 @@ pub(super) struct Fixed {
 
 impl Fixed {
     pub const EMPTY: Self =
-        Self { low: [0; 2 * WIDTH], span: [u8::MAX; 2 * WIDTH], length: 0, exact: None };
+        Self { low: [0; WIDTH], span: [u8::MAX; WIDTH], length: 0, exact: None };
 
     pub fn room(&self) -> usize {
         WIDTH - self.length
     }
 
     pub fn push(&mut self, low: u8, high: u8) {
-        self.low[WIDTH + self.length] = low;
-        self.span[WIDTH + self.length] = high - low;
+        self.low[self.length] = low;
+        self.span[self.length] = high - low;
         if low == high {
             let place = (self.length as u8, low);
             self.exact = Some([self.exact.map_or(place, |exact| exact[0]), place]);
@@ -142,23 +132,23 @@ impl Fixed {
         self.length += 1;
     }
 
-    /// Whether [`Self::last_fit`] is quick.
+    /// Whether [`Self::last_fit`] can be used.
     pub fn has_literal(&self) -> bool {
         self.exact.is_some()
     }
 
     /// The last position in `from..=to` at which it fits. Two of its bytes are sought sixteen places
     /// at a time, which is what makes `.*word` cheap on a line without that word.
-    #[inline]
+    #[inline(always)]
     pub fn last_fit(&self, text: Blocks, from: usize, to: usize) -> Option<usize> {
+        let [first, last] =
+            self.exact?.map(|(offset, byte)| (usize::from(offset), u8x16::splat(byte)));
         let mut end = to.min(text.length.checked_sub(self.length)?) + 1;
         while end > from {
             let start = end.saturating_sub(WIDTH).max(from);
-            let mut places = u32::MAX >> (32 - (end - start));
-            for (offset, byte) in self.exact.into_iter().flatten() {
-                let (block, shift) = text.around(start + usize::from(offset));
-                places &= u8x16::from(*block).simd_eq(u8x16::splat(byte)).to_bitmask() >> shift;
-            }
+            let found =
+                text.at(start + first.0).simd_eq(first.1) & text.at(start + last.0).simd_eq(last.1);
+            let mut places = found.to_bitmask() & u32::MAX >> (32 - (end - start));
             while let Some(last) = places.checked_ilog2() {
                 if self.fits(text, start + last as usize) {
                     return Some(start + last as usize);
@@ -172,13 +162,7 @@ impl Fixed {
 
     #[inline(always)]
     pub fn fits(&self, text: Blocks, at: usize) -> bool {
-        if at + self.length > text.length {
-            return false;
-        }
-        let (block, offset) = text.around(at);
-        // Only an empty row fits at the very end, and it fits however it is lined up.
-        let start = WIDTH - offset % WIDTH;
-        let (low, span) = (self.low[start..].first_chunk(), self.span[start..].first_chunk());
-        low.zip(span).is_some_and(|(low, span)| within(block, low, span) == 0xFFFF)
+        at + self.length <= text.length
+            && within(text.at(at), &(self.low.into(), self.span.into())).to_bitmask() == 0xFFFF
     }
 }

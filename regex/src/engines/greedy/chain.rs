@@ -53,7 +53,7 @@ impl Field {
     fn new(head: &Head, then: &Fixed) -> Option<Self> {
         let (ranges, min, max, kind, guesses) = match head {
             Head::Field { ranges, min, max } => (ranges.clone(), *min, *max, Kind::Exact, false),
-            Head::Run(Choosy { run, ranges: Some(_) }) if run.count.greed != Greed::Lazy => {
+            Head::Run(Choosy { run, ranges: Some(_), .. }) if run.count.greed != Greed::Lazy => {
                 let members = run.class.starts.ascii();
                 let guesses = run.count.greed == Greed::Greedy && members & run.next.ascii() != 0;
                 // Such a run nearly always has to give something back.
@@ -62,7 +62,7 @@ impl Field {
                 }
                 (Ranges::new(members, false)?, run.count.min, run.count.max, Kind::Ascii, guesses)
             }
-            Head::Run(Choosy { run, ranges: Some(ranges) })
+            Head::Run(Choosy { run, ranges: Some(ranges), .. })
                 if run.class.scan == Scan::All
                     && run.count.min == 0
                     && run.next_byte.is_some_and(|byte| byte.is_ascii())
@@ -79,7 +79,7 @@ impl Field {
 impl Chain {
     /// `None` unless the steps are that simple.
     pub fn new(mut steps: &[Step], is_whole: bool) -> Option<Self> {
-        if steps.iter().any(|step| step.jump.is_some()) {
+        if (1..).zip(steps).any(|(next, step)| step.next != next) {
             return None;
         }
         let (mut start, mut rest) = ((Fixed::EMPTY, Marks::NONE), None);
@@ -102,11 +102,11 @@ impl Chain {
         Some(Self { start, links, rest, is_whole, guesses })
     }
 
-    /// `blocks` are those of `bytes`.
     #[inline(always)]
-    pub fn run(&self, bytes: &[u8], blocks: Blocks, registers: &mut [usize; REGISTERS]) -> Outcome {
+    pub fn run(&self, blocks: Blocks, registers: &mut [usize; REGISTERS]) -> Outcome {
+        let Blocks { bytes, length } = blocks;
         let failure = |guessed| if guessed { Outcome::Unknown } else { Outcome::NoMatch };
-        if !self.start.0.fits(blocks, 0) {
+        if self.start.0.length > 0 && !self.start.0.fits(blocks, 0) {
             return Outcome::NoMatch;
         }
         self.start.1.set(0, registers);
@@ -116,7 +116,7 @@ impl Chain {
                 if let Some(field) = &link.field {
                     let count = field.ranges.count(blocks, at, field.max);
                     at += count;
-                    if field.kind == Kind::Ascii && bytes.get(at).is_some_and(|b| !b.is_ascii()) {
+                    if field.kind == Kind::Ascii && at < length && !bytes[at].is_ascii() {
                         return Outcome::Unknown;
                     } else if count < field.min {
                         return failure(link.follows_guess);
@@ -124,9 +124,7 @@ impl Chain {
                 }
                 if link.then.length == 0 || link.then.fits(blocks, at) {
                     break;
-                } else if at == bytes.len()
-                    || link.field.as_ref().is_none_or(|f| f.kind != Kind::Lazy)
-                {
+                } else if at == length || link.field.as_ref().is_none_or(|f| f.kind != Kind::Lazy) {
                     return failure(link.follows_guess);
                 }
                 at += 1;
@@ -135,9 +133,9 @@ impl Chain {
             at += link.then.length;
         }
         if let Some(marks) = &self.rest {
-            at = bytes.len();
+            at = length;
             marks.set(at, registers);
         }
-        if at == bytes.len() || !self.is_whole { Outcome::Match(at) } else { failure(self.guesses) }
+        if at == length || !self.is_whole { Outcome::Match(at) } else { failure(self.guesses) }
     }
 }

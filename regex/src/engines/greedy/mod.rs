@@ -39,8 +39,8 @@ pub(crate) enum Outcome {
 pub(crate) struct Greedy {
     steps: Vec<Step>,
     chain: Option<Chain>,
-    /// The registers to clear first, because a match may leave their slots out.
-    unset: usize,
+    /// A bit for each slot to clear first, because a match may leave it out.
+    unset: u32,
     is_whole: bool,
     /// No group captures in a loop. So after turning back, a slot that comes later can only hold
     /// what the failed way put there.
@@ -54,9 +54,9 @@ struct Step {
     head: Head,
     then: Fixed,
     marks: Marks,
-    /// The step that follows, if not the next. Beyond the last one the match is complete.
-    jump: Option<u32>,
-    /// A bit for each slot that ends in this step or a later one.
+    /// The step that follows. Beyond the last one the match is complete.
+    next: usize,
+    /// A bit for each slot that may be left out, and ends in this step or a later one.
     later_slots: u32,
 }
 
@@ -70,8 +70,13 @@ impl Marks {
     #[inline(always)]
     fn set(&self, base: usize, registers: &mut [usize; REGISTERS]) {
         if self.0[0].0 != SPARE {
-            for &(register, offset) in &self.0 {
-                registers[usize::from(register)] = base + usize::from(offset);
+            let mut set = |(register, offset): (u8, u8)| {
+                registers[usize::from(register)] = base + usize::from(offset)
+            };
+            set(self.0[0]);
+            set(self.0[1]);
+            if self.0[2].0 != SPARE {
+                set(self.0[2]);
             }
         }
     }
@@ -96,6 +101,8 @@ enum Head {
         second: ByteSet,
         otherwise: usize,
     },
+    /// Goes to the first of several forks in a row that can take the next byte.
+    Switch(Box<[u16; 256]>),
     Run(Choosy),
     Literal(Box<[u8]>),
     Anchor(Anchor),
@@ -167,10 +174,8 @@ impl Greedy {
         registers: &mut [usize; REGISTERS],
         choices: &mut Vec<Choice>,
     ) -> Outcome {
-        if let (Some(chain), Some(blocks)) =
-            (&self.chain, Blocks::unpadded(text.as_bytes(), length))
-        {
-            let outcome = chain.run(&text.as_bytes()[..length], blocks, registers);
+        if let Some(chain) = &self.chain {
+            let outcome = chain.run(Blocks { bytes: text.as_bytes(), length }, registers);
             if !matches!(outcome, Outcome::Unknown) {
                 return outcome;
             }
@@ -187,9 +192,8 @@ impl Greedy {
         registers: &mut [usize; REGISTERS],
         choices: &mut Vec<Choice>,
     ) -> (Outcome, bool) {
-        let mut padding = [0; WIDTH];
-        let blocks = Blocks::new(text.as_bytes(), length, &mut padding);
-        registers[..self.unset].fill(UNSET);
+        let blocks = Blocks { bytes: text.as_bytes(), length };
+        leave_out(self.unset, registers);
         choices.clear();
         let mut state = State { text: &text[..length], blocks, choices, furthest: 0, work: 0 };
         let outcome = self.search(&mut state, registers);
@@ -240,15 +244,21 @@ impl Greedy {
                 Head::Field { ranges, min, max } => ranges.take(blocks, start, *min, *max),
                 Head::Rest => Some(bytes.len()),
                 Head::Fork { first, second, otherwise } => {
-                    if !(first.fits(bytes, start)
-                        && (step.then.length == 0 || step.then.fits(blocks, start)))
-                    {
-                        index = *otherwise;
-                        continue;
-                    } else if second.fits(bytes, start) && !state.keep(choice) {
-                        return false;
+                    let byte = bytes.get(start).copied().unwrap_or(ByteSet::END);
+                    let fits = first.contains(byte)
+                        && (step.then.length == 0 || step.then.fits(blocks, start));
+                    match (fits, second.contains(byte)) {
+                        (false, true) => index = *otherwise,
+                        (false, false) => return false,
+                        (true, true) if !state.keep(choice) => return false,
+                        (true, _) => (index, *at) = step.complete(start, registers),
                     }
-                    Some(start)
+                    continue;
+                }
+                Head::Switch(targets) => {
+                    index = targets[usize::from(bytes.get(start).copied().unwrap_or(ByteSet::END))]
+                        .into();
+                    continue;
                 }
                 Head::Run(run) => {
                     let end = run.first_end(&step.then, state, start);
@@ -292,7 +302,7 @@ impl Greedy {
             if step.then.length > 0 && !step.then.fits(blocks, end) {
                 return false;
             }
-            (index, *at) = step.complete(index, end, registers);
+            (index, *at) = step.complete(end, registers);
         }
         true
     }
@@ -306,16 +316,12 @@ impl Greedy {
         registers: &mut [usize; REGISTERS],
     ) -> Option<(usize, usize)> {
         let step = &self.steps[choice.step];
-        let mut slots = step.later_slots;
-        while slots != 0 {
-            registers[2 * slots.trailing_zeros() as usize + 1] = UNSET;
-            slots &= slots - 1;
-        }
+        leave_out(step.later_slots, registers);
         match &step.head {
             Head::Run(run) => {
                 let end = run.next_end(&step.then, state, choice.start, choice.end)?;
                 state.choices.push(Choice { end, ..choice });
-                Some(step.complete(choice.step, end, registers))
+                Some(step.complete(end, registers))
             }
             Head::Fork { otherwise, .. } | Head::Enter { otherwise: Some(otherwise), .. } => {
                 Some((*otherwise, choice.start))
@@ -325,16 +331,19 @@ impl Greedy {
     }
 }
 
+#[inline(always)]
+fn leave_out(mut slots: u32, registers: &mut [usize; REGISTERS]) {
+    while slots != 0 {
+        registers[2 * slots.trailing_zeros() as usize + 1] = UNSET;
+        slots &= slots - 1;
+    }
+}
+
 impl Step {
     /// Its head has ended at `end`, where `then` fits. Gives the next step and position.
     #[inline(always)]
-    fn complete(
-        &self,
-        index: usize,
-        end: usize,
-        registers: &mut [usize; REGISTERS],
-    ) -> (usize, usize) {
+    fn complete(&self, end: usize, registers: &mut [usize; REGISTERS]) -> (usize, usize) {
         self.marks.set(end, registers);
-        (self.jump.map_or(index + 1, |target| target as usize), end + self.then.length)
+        (self.next, end + self.then.length)
     }
 }

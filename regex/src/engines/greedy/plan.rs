@@ -43,15 +43,25 @@ impl Greedy {
         for (pc, op) in program.ops.iter().enumerate() {
             plan.is_open &= !is_target[pc];
             step_of.push(plan.steps.len());
+            if is_start_of_many(&program.ops, pc) {
+                plan.start(Head::Switch(Box::new([0; 256])));
+            }
             plan.add(op, pc, &program.starts);
         }
         let Plan { mut steps, jumps, .. } = plan;
         for &(index, target) in &jumps {
-            steps[index].jump = Some(u32::try_from(step_of[target]).ok()?);
+            steps[index].next = step_of[target];
         }
-        let may_leave_out = is_target.contains(&true);
+        let optional = optional_slots(program)?;
         let (mut later_slots, mut reach) = (0, 2 * WIDTH);
         for step in steps.iter_mut().rev() {
+            if let Head::Run(Choosy { run, ranges: Some(_), seeks_literal }) = &mut step.head {
+                let is_open = run.count.greed == Greed::Greedy
+                    && run.count.min <= 1
+                    && run.count.max == UNBOUNDED;
+                *seeks_literal =
+                    is_open && run.class.scan != Scan::Table && step.then.has_literal();
+            }
             match &mut step.head {
                 Head::Fork { otherwise, .. } | Head::Enter { otherwise: Some(otherwise), .. } => {
                     *otherwise = step_of[*otherwise]
@@ -72,18 +82,78 @@ impl Greedy {
             later_slots = ends.fold(later_slots, |all, register| {
                 all | 1_u32.checked_shl(register / 2).unwrap_or(0)
             });
-            step.later_slots = if may_leave_out { later_slots } else { 0 };
+            step.later_slots = later_slots & optional;
+        }
+        for index in 0..steps.len() {
+            if let Head::Switch(_) = steps[index].head {
+                let target = |byte: usize| {
+                    first_taker(&steps, index + 1, byte as u8).try_into().unwrap_or(u16::MAX)
+                };
+                steps[index].head = Head::Switch(Box::new(std::array::from_fn(target)));
+            }
         }
         let is_whole = matches!(program.ops.last(), Some(Op::Match(End::Whole)));
-        Some(Self {
+        (steps.len() < usize::from(u16::MAX)).then(|| Self {
             chain: Chain::new(&steps, is_whole),
             steps,
-            unset: if may_leave_out { 2 * program.slots } else { 0 },
-            can_turn_back: !program.repeats_captures && program.slots <= u32::BITS as usize,
+            unset: optional,
+            can_turn_back: !program.repeats_captures,
             reach,
             is_whole,
         })
     }
+}
+
+/// A bit for each slot that some way goes past. `None` if there are too many for that.
+fn optional_slots(program: &Program) -> Option<u32> {
+    let (mut optional, mut passed_until) = (0_u32, 0);
+    for (pc, op) in program.ops.iter().enumerate() {
+        match *op {
+            Op::Fork(first, second) => passed_until = passed_until.max(first).max(second),
+            Op::Jump(to) | Op::Special(Special::Enter { otherwise: Some(to), .. }) => {
+                passed_until = passed_until.max(to)
+            }
+            Op::Save(register) if pc < passed_until => {
+                optional |= 1_u32.checked_shl(register as u32 / 2)?
+            }
+            Op::Run(Run { slot: Some(slot), .. }) if pc < passed_until => {
+                optional |= 1_u32.checked_shl(slot as u32)?
+            }
+            _ => {}
+        }
+    }
+    // A group of `(…){0}` has no instruction at all.
+    let is_filled = |slot: usize| {
+        program.ops.iter().any(|op| {
+            matches!(op, Op::Save(end) if end / 2 == slot)
+                || matches!(op, Op::Run(run) if run.slot == Some(slot))
+        })
+    };
+    (0..program.slots)
+        .filter(|&slot| !is_filled(slot))
+        .try_fold(optional, |all, slot| Some(all | 1_u32.checked_shl(slot as u32)?))
+}
+
+/// Whether the instruction is the first fork among four or more branches.
+fn is_start_of_many(ops: &[Op], pc: usize) -> bool {
+    let next = |&pc: &usize| match ops[pc] {
+        Op::Fork(first, second) if first == pc + 1 && second > pc => Some(second),
+        _ => None,
+    };
+    std::iter::successors(Some(pc), next).nth(3).is_some()
+        && !(0..pc).rev().take(64).any(|before| next(&before) == Some(pc))
+}
+
+/// Where a match goes from the step `index`, past all forks whose first way cannot take `byte`.
+fn first_taker(steps: &[Step], mut index: usize, byte: u8) -> usize {
+    while let Some(Step { head: Head::Fork { first, second, otherwise }, .. }) = steps.get(index)
+        && !first.contains(byte)
+        && second.contains(byte)
+        && *otherwise > index
+    {
+        index = *otherwise;
+    }
+    index
 }
 
 struct Plan {
@@ -137,7 +207,7 @@ impl Plan {
             head,
             then: Fixed::EMPTY,
             marks: Marks::NONE,
-            jump: None,
+            next: self.steps.len() + 1,
             later_slots: 0,
         });
         self.is_open = true;
@@ -184,9 +254,9 @@ impl Plan {
             [range] if range.end().is_ascii() && count.min == count.max && count.min <= WIDTH => {
                 (0..count.min).for_each(|_| self.byte(range.start() as u8, range.end() as u8));
             }
-            _ => self.start(
-                head(run).unwrap_or_else(|| Head::Run(Choosy { run: run.clone(), ranges: None })),
-            ),
+            _ => self.start(head(run).unwrap_or_else(|| {
+                Head::Run(Choosy { run: run.clone(), ranges: None, seeks_literal: false })
+            })),
         }
     }
 }
@@ -204,12 +274,14 @@ fn head(run: &Run) -> Option<Head> {
         Greed::Possessive if wide || !class.has_wide => {
             Head::Field { ranges: Ranges::new(ascii, wide)?, min, max }
         }
-        Greed::Possessive | Greed::Greedy => {
-            Head::Run(Choosy { run: run.clone(), ranges: Some(Ranges::new(ascii, wide)?) })
-        }
+        Greed::Possessive | Greed::Greedy => Head::Run(Choosy {
+            run: run.clone(),
+            ranges: Some(Ranges::new(ascii, wide)?),
+            seeks_literal: false,
+        }),
         Greed::Lazy if is_open => {
             let passed = Ranges::new(ascii & !run.next.ascii(), wide && !run.next.has_wide())?;
-            Head::Run(Choosy { run: run.clone(), ranges: Some(passed) })
+            Head::Run(Choosy { run: run.clone(), ranges: Some(passed), seeks_literal: false })
         }
         Greed::Lazy => return None,
     })

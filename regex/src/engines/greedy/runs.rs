@@ -12,6 +12,8 @@ pub(super) struct Choosy {
     /// For a lazy run without a `max`, the bytes at which it cannot end. For the others its members,
     /// perhaps without those that are not ASCII.
     pub ranges: Option<Ranges>,
+    /// It is like `.*` or `.+`, and a literal follows.
+    pub seeks_literal: bool,
 }
 
 impl Choosy {
@@ -25,7 +27,17 @@ impl Choosy {
     #[inline(never)]
     pub fn first_end(&self, then: &Fixed, state: &mut State, start: usize) -> Option<usize> {
         let (run, State { text, blocks, .. }) = (&self.run, &*state);
-        if run.count.greed == Greed::Lazy {
+        if self.seeks_literal {
+            let to = match &self.ranges {
+                Some(ranges) if run.class.scan != Scan::All => {
+                    start + ranges.count(*blocks, start, usize::MAX)
+                }
+                _ => text.len(),
+            };
+            let blocks = *blocks;
+            state.scanned(start, to);
+            return then.last_fit(blocks, start + run.count.min, to);
+        } else if run.count.greed == Greed::Lazy {
             let from = run.shortest(text, start)?;
             return self.lengthen(then, state, start, from);
         }

@@ -17,6 +17,8 @@ pub(super) enum Instruction<'a> {
     Match(Test<'a>),
     /// One or more of `SET «/name» «=variable»`.
     Copy(Box<[Slot]>, Leaves<'a>),
+    /// A `SET` that gives a text to the last of these variables, and empties the others.
+    Assign(Box<[Slot]>, &'a Text),
     Set(&'a Set),
     SetLocal(&'a Variable, &'a Text),
     Open(&'a Name),
@@ -172,6 +174,21 @@ fn copy(op: &Op) -> Option<(&Target, Slot)> {
     (is_plain && Leaves::of([target].into_iter()).is_some()).then_some((target, variable.slot?))
 }
 
+/// Those of a `SET` that has nothing but free tags with variables.
+fn variables(set: &Set) -> Option<Box<[Slot]>> {
+    let slot = |target: &Target| match &target.destination {
+        Destination::Variable(variable)
+            if target.functions.is_empty() && target.typing.is_none() =>
+        {
+            variable.slot
+        }
+        _ => None,
+    };
+    let takes_value = set.always_matches
+        && set.expression.spans.last() == Some(&set.expression.targets.last()?.at);
+    takes_value.then(|| set.expression.targets.iter().map(slot).collect())?
+}
+
 pub(super) fn all(code: &Code) -> Box<[Instruction<'_>]> {
     (0..code.ops.len()).map(|pc| at(code, pc)).collect()
 }
@@ -183,7 +200,8 @@ fn at(code: &Code, pc: Pc) -> Instruction<'_> {
             let copies = || code.ops[pc..].iter().take(MOST_COPIES).map_while(copy);
             match Leaves::of(copies().map(|copy| copy.0)) {
                 Some(leaves) => Instruction::Copy(copies().map(|copy| copy.1).collect(), leaves),
-                None => Instruction::Set(set),
+                None => variables(set)
+                    .map_or(Instruction::Set(set), |slots| Instruction::Assign(slots, &set.value)),
             }
         }
         Op::SetLocal(local) => Instruction::SetLocal(&local.0, &local.1),

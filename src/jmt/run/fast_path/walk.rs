@@ -9,6 +9,7 @@ use super::commands::{Commands, Place};
 use super::halt::{Halt, search_if};
 use super::instructions::{Instruction, Test};
 use super::pending::{self, Event};
+use super::span::Span;
 use super::stacks::{Stacks, Top};
 use super::values::Held;
 use crate::jmt::program::starts::{BARS, CONSUMES, Deeds, Glance, RETURNS, SKIPS, Starts};
@@ -17,7 +18,7 @@ use crate::jmt::run::context::placed;
 use crate::jmt::run::lookahead::looks_wanted;
 use crate::jmt::run::reading::Scopes;
 use crate::jmt::run::step::move_past;
-use crate::jmt::run::window::first_bytes;
+use crate::jmt::run::window::{first_bytes, line_length};
 use crate::jmt::syntax::tree::Mode;
 use crate::types::{Decimal, ValueType};
 
@@ -218,6 +219,7 @@ impl<'s, 'a> Walk<'s, 'a> {
         while matches!(outcome, Ok(End::Explored))
             && (self.before_rival.is_some() || !self.is_due())
         {
+            (self.found.winner, self.found.frozen, self.purpose) = (None, None, Purpose::Consume);
             self.begin_step();
             outcome = self.explore::<true>(self.origin.thread());
             if let Ok(End::Explored) = outcome {
@@ -250,7 +252,7 @@ impl<'s, 'a> Walk<'s, 'a> {
         let at = pos - input.start();
         let rest = &self.commands.text.as_bytes()[at..];
         if pos > self.line_end {
-            self.line_end = pos + memchr::memchr(b'\n', rest).unwrap_or(0);
+            self.line_end = pos + line_length(rest);
         }
         (self.glance, self.commands.place) = match self.memory.scopes.is_at_end_tag(input, pos) {
             true => {
@@ -266,8 +268,10 @@ impl<'s, 'a> Walk<'s, 'a> {
                 },
             ),
         };
-        (self.found, self.commands.met_impossible, self.purpose) =
-            (Findings::default(), false, Purpose::Consume);
+        let found = &mut self.found;
+        (found.plain_skip, found.forks, self.commands.met_impossible) = (None, 0, false);
+        (found.has_refused, found.has_rival, found.is_incomplete, found.is_doubtful) =
+            Default::default();
         // After one skipped line, another is likely.
         self.wanted = if self.origin.skipped > 0 { CONSUMES | SKIPS } else { CONSUMES };
         self.memory.begun.clear();
@@ -519,6 +523,12 @@ impl<'s, 'a> Walk<'s, 'a> {
                 memory.pending.add(Event::Leaves(leaves));
                 thread.pc = pc + slots.len();
             }
+            Instruction::Assign(slots, text) => {
+                let value = self.commands.build(text)?;
+                for (left, &slot) in (0..slots.len()).rev().zip(slots) {
+                    self.commands.values.set(slot, if left == 0 { value } else { Span::EMPTY })?;
+                }
+            }
             Instruction::Set(set) => return self.commands.set(set, pc).map(Next::from),
             Instruction::SetLocal(variable, text) => {
                 let (slot, value) = (self.commands.slot(variable)?, self.commands.build(text)?);
@@ -617,7 +627,8 @@ impl<'s, 'a> Walk<'s, 'a> {
     /// Runs a command that is no `CHECKNOT`, and gives how much it consumes.
     #[inline(always)]
     fn take(&mut self, test: &'s Test<'a>, pc: Pc) -> Result<Option<usize>, Halt> {
-        let (mark, pos) = (self.commands.pending.mark(), self.origin.pos);
+        let pos = self.origin.pos;
+        let mark = test.puts.then(|| self.commands.pending.mark());
         if test.puts {
             self.commands.pending.add(Event::Took(pos));
         }
@@ -629,8 +640,8 @@ impl<'s, 'a> Walk<'s, 'a> {
         match &test.leaves {
             Some(leaves) if length > 0 => pending.add(Event::TookLeaves(pos, leaves)),
             Some(leaves) => pending.add(Event::Leaves(leaves)),
-            None if test.puts && length == 0 => pending.revoke(mark),
-            None if test.puts || length == 0 => {}
+            None if length == 0 => mark.into_iter().for_each(|mark| pending.revoke(mark)),
+            None if test.puts => {}
             None if test.is_plain => pending.add(Event::Took(pos)),
             None => pending.add(Event::TookHeading(pc, pos)),
         }
