@@ -1,107 +1,75 @@
-"""Bundled templates on large made-up inputs, to show that the speed is the engine's own."""
+"""Each bundled template on a large input, which is its sample with the records repeated."""
 
-import json
-import random
-from collections.abc import Callable, Iterator
+import re
+import subprocess
+from collections import Counter
 from pathlib import Path
 
-from harness.bench import Bench, Command, megabytes
-from harness.checks import Check, first_difference
+from harness.bench import PROJECT, Bench, Command, megabytes
+from harness.checks import Check
 from harness.measure import Tool, race
 from harness.tables import PEAK, TIMES, print_tools
 from speed import jmatch_to_csv
 
-Record = dict[str, str]
-Piece = tuple[str, list[Record]]
-"""Text, and the records in it."""
+# The part of a sample that is repeated, where that is not all of it. These read HTML or XML.
+MARKUP = {
+    "bookmarks": r"<DT>.*(?=</DL>)",
+    "coverage-report": r"(?<=<tbody>).*(?=</tbody>)",
+    "directory-listing": r'<tr>(?:(?!<tr>).)*?href="[^/?].*</td></tr>',
+    "excel-html": r"<tr.*</tr>",
+    "factbook": r"<h2.*</table>",
+    "html-links": r"<a .*</a>",
+    "html-tables": r"<table.*</table>",
+    "itunes-plist": r"<key>\d+</key>.*?</dict>",
+    "ofx": r"<STMTTRN>.*</STMTTRN>",
+}
 
 
-def address(rng: random.Random) -> str:
-    return f"10.{rng.getrandbits(8)}.{rng.getrandbits(8)}.{rng.getrandbits(8)}"
+def repeated(sample: Path, times: int) -> str:
+    text = sample.read_text(encoding="utf-8")
+    found = re.search(MARKUP.get(sample.stem, ".*"), text, re.DOTALL)
+    assert found, sample
+    return text[: found.start()] + found[0] * times + text[found.end() :]
 
 
-def interface(rng: random.Random) -> Piece:
-    name = f"GigabitEthernet{rng.randint(0, 9)}/{rng.randint(0, 48)}"
-    status, ip = rng.choice(["up", "down", "administratively down"]), address(rng)
-    mac = ".".join(f"{rng.getrandbits(16):04x}" for _ in range(3))
-    description = f"rack {rng.getrandbits(8)} uplink"
-    text = f"""{name} is {status}, line protocol is up
-  Hardware is Gigabit Ethernet, address is {mac} (bia {mac})
-  Description: {description}
-  Internet address is {ip}/24
-  MTU 1500 bytes, BW 1000000 Kbit/sec, DLY 10 usec,
-     reliability 255/255, txload 1/255, rxload 1/255
-  Encapsulation ARPA, loopback not set
-  Keepalive set (10 sec)
-  5 minute input rate {rng.getrandbits(20)} bits/sec, {rng.getrandbits(8)} packets/sec
-     {rng.getrandbits(32)} packets input, {rng.getrandbits(40)} bytes, 0 no buffer
-     {rng.getrandbits(6)} input errors, 0 CRC, 0 frame, 0 overrun, 0 ignored
-     {rng.getrandbits(32)} packets output, {rng.getrandbits(40)} bytes, 0 underruns
-"""
-    record = {
-        "interface": name,
-        "link_status": status,
-        "protocol_status": "up",
-        "hardware_type": "Gigabit Ethernet",
-        "mac_address": mac,
-        "description": description,
-        "ip_address": ip,
-        "mtu": "1500",
-    }
-    return text, [record]
+def has_more_of_the_same(command: Command, sample: Path, times: int) -> Check:
+    """Each further repeat has to add the records that the third one adds."""
 
+    def records(times: int) -> Counter[bytes]:
+        text = repeated(sample, times).encode()
+        return Counter(subprocess.check_output(command, input=text).splitlines())
 
-def dig_answer(rng: random.Random) -> Piece:
-    query, name = str(rng.getrandbits(16)), f"host{rng.getrandbits(16)}.example.com."
-    answers = [(str(rng.getrandbits(12)), address(rng)) for _ in range(rng.randint(1, 6))]
-    lines = "".join(f"{name}\t{ttl}\tIN\tA\t{data}\n" for ttl, data in answers)
-    text = f""";; Got answer:
-;; ->>HEADER<<- opcode: QUERY, status: NOERROR, id: {query}
-;; flags: qr rd ra; QUERY: 1, ANSWER: {len(answers)}, AUTHORITY: 0, ADDITIONAL: 0
-
-;; QUESTION SECTION:
-;{name}\t\tIN\tA
-
-;; ANSWER SECTION:
-{lines}
-;; Query time: {rng.getrandbits(6)} msec
-
-"""
-    common = {"id": query, "section": "ANSWER", "name": name, "class": "IN", "type": "A"}
-    return text, [{**common, "ttl": ttl, "data": data} for ttl, data in answers]
-
-
-GENERATORS = {"cisco-interfaces": interface, "dig": dig_answer}
-
-
-def pieces(make: Callable[[random.Random], Piece], mb: float) -> Iterator[Piece]:
-    rng, left = random.Random(1), mb * 1e6
-    while left > 0:
-        piece = make(rng)
-        left -= len(piece[0])
-        yield piece
-
-
-def holds_records(make: Callable[[random.Random], Piece], mb: float) -> Check:
     def check(output: Path) -> str | None:
-        wanted = (record for _, records in pieces(make, mb) for record in records)
-        with open(output, encoding="utf-8") as lines:
-            got = ({k: v for k, v in json.loads(line).items() if v} for line in lines)
-            return first_difference(got, wanted, "record")
+        wanted, more = records(2), records(3)
+        more.subtract(wanted)
+        wanted.update({record: count * (times - 2) for record, count in more.items()})
+        is_right = more.total() > 0 and Counter(output.read_bytes().splitlines()) == wanted
+        return None if is_right else "its records are not those of the sample"
 
     return check
 
 
 def run(bench: Bench) -> None:
-    ports = bench.workload("ports")
-    tools = [jmatch_to_csv(bench, ports, "ports.jmt, to CSV")]
-    sizes = {tools[0].name: ports.megabytes}
-    for name in filter(bench.wants, GENERATORS):
-        make = GENERATORS[name]
-        source = bench.write(f"{name}.txt", (text for text, _ in pieces(make, bench.mb)))
-        command: Command = [bench.jmatch, f"@{name}", source, "--jsonl"]
-        tools.append(Tool(f"@{name}, to JSON Lines", command, holds_records(make, bench.mb)))
-        sizes[tools[-1].name] = megabytes(source)
+    bases = {name: bench.workload(name) for name in ("ports", "table")}
+    tools = [jmatch_to_csv(bench, workload, f"{name}.jmt") for name, workload in bases.items()]
+    sizes = {f"{name}.jmt": workload.megabytes for name, workload in bases.items()}
+    for sample in sorted((PROJECT / "samples").iterdir()):
+        if bench.wants(sample.stem):
+            size = len(repeated(sample, 2)) - len(repeated(sample, 1))
+            times = max(3, round(bench.mb * 1e6 / size))
+            source = bench.write(sample.name, repeated(sample, times))
+            command: Command = [bench.jmatch, f"@{sample.stem}", "--jsonl"]
+            check = has_more_of_the_same(command, sample, times)
+            tools.append(Tool(f"@{sample.stem}", [*command, source], check))
+            sizes[tools[-1].name] = megabytes(source)
     race(bench, tools)
-    speed = {"MB/s": lambda tool: f"{sizes[tool.name] / tool.wall_seconds:.0f}"}
-    print_tools(f"{bench.mb:g} MB each", tools, {**TIMES, **PEAK, **speed})
+
+    def speed(tool: Tool) -> float:
+        return sizes[tool.name] / tool.wall_seconds
+
+    def share(tool: Tool) -> str:
+        base = tools[1] if tool.name[1:] in MARKUP or tool is tools[1] else tools[0]
+        return "" if base.wrong else f"{speed(tool) / speed(base):.2f} of {base.name}"
+
+    columns = {"MB/s": lambda tool: f"{speed(tool):.0f}", "which is": share}
+    print_tools(f"{bench.mb:g} MB each", tools, {**TIMES, **PEAK, **columns})

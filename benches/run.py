@@ -16,6 +16,7 @@ from harness.bench import DEFAULT_MB, PROJECT, Bench
 
 # Each is a module beside this file, with a function `run(bench: Bench) -> None`.
 BENCHMARKS = [
+    "everyday",
     "speed",
     "typed_tables",
     "typed_outputs",

@@ -13,6 +13,12 @@ from collections.abc import Callable, Iterator
 Chunk = tuple[str, list[str] | None]  # input text, and the record that it holds
 WORDS = "north south core edge uplink lab spare depot müller café r&d backup store".split()
 
+AGENTS = [
+    "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/120.0 Safari/537.36",
+    "Mozilla/5.0 (Windows NT 10.0; Win64; x64; rv:121.0) Gecko/20100101 Firefox/121.0",
+    "curl/8.1.2",
+]
+
 
 def phrase(rng: random.Random) -> str:
     return " ".join(rng.choices(WORDS, k=rng.randint(1, 4)))
@@ -83,11 +89,92 @@ def table(rng: random.Random) -> Iterator[Chunk]:
         yield f"<TR valign=top>\n{cells}", row
 
 
+def access(rng: random.Random) -> Iterator[Chunk]:
+    """A web server's log in the combined format."""
+    while True:
+        host = ".".join(str(rng.getrandbits(8)) for _ in range(4))
+        time = (
+            f"{rng.randint(10, 28)}/Mar/2026:{rng.randint(10, 23)}:{rng.randint(10, 59)}:07 +0000"
+        )
+        method, status = rng.choice(["GET", "GET", "POST"]), rng.choice(["200", "304", "404"])
+        target, size = (
+            f"/shop/{rng.getrandbits(20)}/item?q={rng.getrandbits(30)}",
+            str(rng.getrandbits(14)),
+        )
+        referer, agent = f"https://example.org/{rng.getrandbits(16)}", rng.choice(AGENTS)
+        text = f'{host} - - [{time}] "{method} {target} HTTP/1.1" {status} {size} "{referer}" "{agent}"\n'
+        yield (
+            text,
+            [host, "-", "-", time, method, target, "HTTP/1.1", status, size, referer, agent, ""],
+        )
+
+
+def settings(rng: random.Random) -> Iterator[Chunk]:
+    """An INI file: short lines, comments, and values that go on in the next line."""
+    while True:
+        section = f"node.{rng.getrandbits(20)}"
+        yield f"\n; {phrase(rng)}\n[{section}]\n", None
+        for number in range(rng.randint(3, 12)):
+            key, value = f"option_{number}", phrase(rng)
+            more = phrase(rng) if rng.random() < 0.1 else ""
+            text = f"{key} = {value}\n" + (f"    {more}\n" if more else "")
+            yield text, [section, key, f"{value}\n{more}" if more else value]
+
+
+def statement(rng: random.Random) -> Iterator[Chunk]:
+    """MT940 bank statements: a value carried down, touching fields, wrapped details."""
+    while True:
+        account = f"NL{rng.getrandbits(6):02}BANK{rng.getrandbits(32):010}"
+        before = f":20:{rng.getrandbits(30)}\n:25:{account}\n:28C:1/1\n:60F:C260301EUR100,00\n"
+        for left in reversed(range(rng.randint(2, 30))):
+            date, mark = f"2603{rng.randint(1, 28):02}", rng.choice("CD")
+            amount, ours = (
+                f"{rng.getrandbits(14)},{rng.randint(0, 99):02}",
+                f"R{rng.getrandbits(30)}",
+            )
+            theirs = f"B{rng.getrandbits(40)}"
+            details = "\n".join(phrase(rng) for _ in range(rng.randint(1, 3)))
+            text = (
+                f"{before}:61:{date}{date[2:]}{mark}{amount}NTRF{ours}//{theirs}\n:86:{details}\n"
+            )
+            text += "" if left else ":62F:C260328EUR100,00\n-\n"
+            before = ""
+            yield text, [account, date, mark, amount, "NTRF", ours, theirs, details]
+
+
+def interfaces(rng: random.Random) -> Iterator[Chunk]:
+    """A terminal capture: a few wanted lines in any order, among many that are not."""
+    while True:
+        name = f"GigabitEthernet{rng.randint(0, 9)}/{rng.randint(0, 48)}"
+        state, note = rng.choice(["up", "down", "administratively down"]), phrase(rng)
+        mac = ".".join(f"{rng.getrandbits(16):04x}" for _ in range(3))
+        address = f"10.{rng.getrandbits(8)}.{rng.getrandbits(8)}.1"
+        text = f"""{name} is {state}, line protocol is up
+  Hardware is Gigabit Ethernet, address is {mac} (bia {mac})
+  Description: {note}
+  Internet address is {address}/24
+  MTU 1500 bytes, BW 1000000 Kbit/sec, DLY 10 usec,
+     reliability 255/255, txload 1/255, rxload 1/255
+  Encapsulation ARPA, loopback not set
+  Keepalive set (10 sec)
+  5 minute input rate {rng.getrandbits(20)} bits/sec, {rng.getrandbits(8)} packets/sec
+     {rng.getrandbits(32)} packets input, {rng.getrandbits(40)} bytes, 0 no buffer
+     {rng.getrandbits(6)} input errors, 0 CRC, 0 frame, 0 overrun, 0 ignored
+     {rng.getrandbits(32)} packets output, {rng.getrandbits(40)} bytes, 0 underruns
+"""
+        yield text, [name, state, "up", "Gigabit Ethernet", mac, note, address, "1500"]
+
+
 WORKLOADS: dict[str, tuple[Callable[[random.Random], Iterator[Chunk]], str]] = {
     "ports": (ports, ""),
     "ledger": (ledger, ""),
     "export": (export, ""),
     "table": (table, "</TABLE></BODY></HTML>\n"),
+    "access": (access, ""),
+    "settings": (settings, ""),
+    "statement": (statement, ":62F:C260328EUR100,00\n-\n"),
+    "interfaces": (interfaces, ""),
+    "tables": (table, "</TABLE></BODY></HTML>\n"),
 }
 
 

@@ -1,5 +1,6 @@
 //! Programs that jmatch's speed is compared with. Each writes a workload's CSV to stdout.
 
+mod everyday;
 mod hand;
 mod html;
 mod patterns;
@@ -17,6 +18,7 @@ type CsvWriter = csv::Writer<StdoutLock<'static>>;
 
 const BUFFER_SIZE: usize = 64 * 1024;
 const USAGE: &str = "usage: peers {regex,hand,textfsm-core} {ports,ledger} INPUT
+       peers regex {access,settings,statement,interfaces} INPUT
        peers jiff {ledger,export} INPUT
        peers {scraper,html5ever} table INPUT";
 
@@ -38,6 +40,10 @@ fn run(arguments: &[String]) -> Result {
     match (kind.as_str(), workload.as_str()) {
         ("regex", "ports") => patterns::ports(path),
         ("regex", "ledger") => patterns::ledger(path),
+        ("regex", "access") => everyday::access(path),
+        ("regex", "settings") => everyday::settings(path),
+        ("regex", "statement") => everyday::statement(path),
+        ("regex", "interfaces") => everyday::interfaces(path),
         ("jiff", "ledger") => typed::ledger(path),
         ("jiff", "export") => typed::export(path),
         ("hand", "ports") => hand::ports(path),
@@ -45,7 +51,7 @@ fn run(arguments: &[String]) -> Result {
         ("textfsm-core", "ports") => textfsm(include_str!("../../workloads/ports.textfsm"), path),
         ("textfsm-core", "ledger") => textfsm(include_str!("../../workloads/ledger.textfsm"), path),
         ("scraper", "table") => html::with_selectors(path),
-        ("html5ever", "table") => html::without_tree(path),
+        ("html5ever", "table" | "tables") => html::without_tree(path),
         _ => Err(USAGE.into()),
     }
 }
