@@ -231,7 +231,11 @@ impl Pattern {
     fn alone(node: Node, groups: usize, dialect: Dialect, anywhere: bool) -> Self {
         let skipped = Node::Class(Class::any()).repeat(0, UNBOUNDED, Greed::Lazy);
         Self::compile(Expression {
-            parts: if anywhere { vec![skipped, node.captured(0)] } else { vec![node] },
+            parts: match anywhere {
+                true if node.is_at_start() => vec![node.captured(0)],
+                true => vec![skipped, node.captured(0)],
+                false => vec![node],
+            },
             slots: groups + 1,
             config: Config { end: End::Anywhere, one_line: false, plain: false },
             finishes_min: dialect == Dialect::Python,

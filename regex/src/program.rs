@@ -344,21 +344,13 @@ fn repeats_capture(node: &Node) -> bool {
 }
 
 /// Makes `[^"\\]*(?:\\.[^"\\]*)*` of `(?:[^"\\]|\\.)*`, so that plain characters are scanned in runs.
-/// No other branch may start with one of them. Then both forms have the same ends in the same order.
+/// Both forms have the same ends in the same order.
 fn in_runs(body: &Node, count: Count) -> Option<Node> {
-    let Node::Either(branches) = body else { return None };
-    let (plain, others): (Vec<_>, Vec<_>) =
-        branches.iter().cloned().partition(|node| single_class(node).is_some());
-    let class =
-        single_class(&Node::Either(plain)).filter(|class| !class.set.ranges().is_empty())?;
-    let is_apart =
-        |node: &Node| first_bytes(node).is_some_and(|first| !first.overlaps(class.starts));
-    let captures = body.has(&|node| matches!(node, Node::Capture(..)));
-    if count.max != UNBOUNDED || captures || !others.iter().all(is_apart) {
+    if count.max != UNBOUNDED || body.has(&|node| matches!(node, Node::Capture(..))) {
         return None;
     }
+    let (class, other) = plain_branches(body).or_else(|| plain_before(body))?;
     let run = |min| Node::Class(class.clone()).repeat(min, UNBOUNDED, count.greed);
-    let other = Node::Either(others);
     match (count.greed, count.min) {
         (Greed::Greedy | Greed::Possessive, 0) => Some(Node::Row(vec![
             run(0),
@@ -371,12 +363,47 @@ fn in_runs(body: &Node, count: Count) -> Option<Node> {
     }
 }
 
+/// The branches that are one character, and the others, if none of those starts with such a character.
+fn plain_branches(body: &Node) -> Option<(Arc<Class>, Node)> {
+    let Node::Either(branches) = body else { return None };
+    let (plain, others): (Vec<_>, Vec<_>) =
+        branches.iter().cloned().partition(|node| single_class(node).is_some());
+    let class =
+        single_class(&Node::Either(plain)).filter(|class| !class.set.ranges().is_empty())?;
+    let is_apart =
+        |node: &Node| first_bytes(node).is_some_and(|first| !first.overlaps(class.starts));
+    others.iter().all(is_apart).then(|| (class, Node::Either(others)))
+}
+
+/// For `(?!-->).`, the characters that need no look ahead, `[^-]`, and the others, `(?!-->)-`.
+fn plain_before(body: &Node) -> Option<(Arc<Class>, Node)> {
+    let Node::Row(nodes) = body else { return None };
+    let [look @ Node::Around { behind: false, negative: true, body: end }, Node::Class(all)] =
+        &nodes[..]
+    else {
+        return None;
+    };
+    let first = first_bytes(end).filter(|first| !first.has_wide())?;
+    let first: Vec<_> = (0..128)
+        .filter(|&byte| first.contains(byte))
+        .map(|byte| (byte.into(), byte.into()))
+        .collect();
+    let (mut plain, mut others) = (all.set.clone(), ranges(&first));
+    plain.difference(&others);
+    others.intersect(&all.set);
+    let other = Node::Row(vec![look.clone(), Node::Class(Class::new(others))]);
+    (!plain.ranges().is_empty()).then(|| (Class::new(plain), other))
+}
+
 /// Of a node that begins with a literal or a class.
 fn first_bytes(node: &Node) -> Option<ByteSet> {
     match node {
         Node::Literal(text) => text.bytes().next().map(ByteSet::of),
         Node::Class(class) => Some(class.starts),
         Node::Row(nodes) => first_bytes(nodes.first()?),
+        Node::Either(nodes) => {
+            nodes.iter().try_fold(ByteSet::NONE, |all, node| Some(all.union(first_bytes(node)?)))
+        }
         _ => None,
     }
 }

@@ -1,5 +1,7 @@
 //! Java's `replaceAll`.
 
+use std::borrow::Cow;
+
 use crate::run::after_character;
 use crate::syntax::{Dialect, Flags, Groups, Parser};
 use crate::{Cache, Pattern, RegexError, Undecided};
@@ -33,27 +35,27 @@ impl Replacer {
     }
 
     /// Java's `replaceAll`, giving at most `max_length` bytes.
-    pub fn replace_all(
+    pub fn replace_all<'t>(
         &self,
-        text: &str,
+        text: &'t str,
         replacement: &str,
         max_length: usize,
         cache: &mut Cache,
-    ) -> Result<String, ReplaceError> {
+    ) -> Result<Cow<'t, str>, ReplaceError> {
         let mut result = String::new();
         let mut push = |piece: &str| {
             let fits = result.len() + piece.len() <= max_length;
             fits.then(|| result.push_str(piece)).ok_or(ReplaceError::TooLong)
         };
         // As in Java, a bad replacement does no harm until something matches.
-        let pieces = self.pieces(replacement).map_err(ReplaceError::Replacement);
+        let mut pieces = None;
         // All the searches share one allowance, or each could use it up.
         let mut steps = cache.allowance(text);
         let (mut copied, mut start) = (0, 0);
         while self
             .pattern
             .compiled()
-            .search(text, start, copied, &mut steps, cache)
+            .run_from(text, start, copied, &mut steps, cache)
             .map_err(ReplaceError::Undecided)?
             .is_some()
             && let Some(found) = cache.slot(0)
@@ -62,7 +64,11 @@ impl Replacer {
                 return Err(ReplaceError::Undecided(Undecided::Backtracking));
             }
             push(&text[copied..found.start])?;
-            for piece in pieces.as_ref().map_err(Clone::clone)? {
+            let pieces = match &pieces {
+                Some(known) => known,
+                None => pieces.insert(self.pieces(replacement).map_err(ReplaceError::Replacement)?),
+            };
+            for piece in pieces {
                 push(match *piece {
                     Piece::Text(text) => text,
                     Piece::Group(slot) => cache.slot(slot).map_or("", |range| &text[range]),
@@ -75,8 +81,11 @@ impl Replacer {
                 false => copied,
             };
         }
+        if pieces.is_none() && text.len() <= max_length {
+            return Ok(text.into());
+        }
         push(&text[copied..])?;
-        Ok(result)
+        Ok(result.into())
     }
 
     fn pieces<'a>(&self, mut rest: &'a str) -> Result<Vec<Piece<'a>>, String> {

@@ -48,11 +48,39 @@ impl Compiled {
     #[inline]
     pub fn run_clear_of_end(&self, window: &str, cache: &mut Cache) -> Option<Option<usize>> {
         let registers = cache.registers.first_chunk_mut()?;
-        match self.greedy.as_ref()?.run_steps(window, window.len(), registers, &mut cache.choices) {
+        match self.greedy.as_ref()?.run_steps(
+            window,
+            0..window.len(),
+            registers,
+            &mut cache.choices,
+        ) {
             (Outcome::Match(end), true) => Some(Some(end)),
             (Outcome::NoMatch, true) => Some(None),
             _ => None,
         }
+    }
+
+    /// Like [`Self::search`], but tries the greedy matcher first.
+    pub fn run_from(
+        &self,
+        text: &str,
+        start: usize,
+        resume: usize,
+        steps: &mut usize,
+        cache: &mut Cache,
+    ) -> Result<Option<usize>, Undecided> {
+        // Each search may look at all the rest, and only the backtracker counts that against a limit.
+        const SHORT: usize = 1 << 10;
+        if let (Some(greedy), Some(registers), ..=SHORT) =
+            (&self.greedy, cache.registers.first_chunk_mut(), text.len())
+        {
+            match greedy.run_steps(text, start..text.len(), registers, &mut cache.choices).0 {
+                Outcome::Match(end) => return Ok(Some(end)),
+                Outcome::NoMatch => return Ok(None),
+                Outcome::Unknown => {}
+            }
+        }
+        self.search(text, start, resume, steps, cache)
     }
 
     /// Matches at `start` with the general engines, and takes the work from `steps`. `\G` holds at

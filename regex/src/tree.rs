@@ -112,6 +112,16 @@ impl Node {
         test(self) || self.children().iter().any(|child| child.has(test))
     }
 
+    /// True only if it can match nowhere but at the start of the text.
+    pub fn is_at_start(&self) -> bool {
+        match self {
+            Self::Anchor(anchor) => matches!(anchor, Anchor::Start),
+            Self::Row(nodes) => nodes.first().is_some_and(Self::is_at_start),
+            Self::Either(nodes) => nodes.iter().all(Self::is_at_start),
+            _ => false,
+        }
+    }
+
     pub fn reads_slots(&self) -> bool {
         self.has(&|node| matches!(node, Self::BackReference(..) | Self::IfCaptured(..)))
     }

@@ -64,19 +64,23 @@ impl Regexes {
     ) -> Result<Cow<'a, str>, Failure> {
         let mut text = Cow::Borrowed(arguments[0]);
         for &[regex, replacement] in arguments[1..].as_chunks().0 {
-            self.compile(regex, limits)?;
-            text = self.compiled[regex]
-                .replace_all(&text, replacement, limits.get(Limit::Value), &mut self.cache)
-                .map_err(|error| failure(error, limits))?
-                .into();
+            let replacer = match self.compiled.get(regex) {
+                Some(known) => known,
+                None => {
+                    self.compile(regex, limits)?;
+                    &self.compiled[regex]
+                }
+            };
+            let replaced =
+                replacer.replace_all(&text, replacement, limits.get(Limit::Value), &mut self.cache);
+            if let Cow::Owned(changed) = replaced.map_err(|error| failure(error, limits))? {
+                text = changed.into();
+            }
         }
         Ok(text)
     }
 
     fn compile(&mut self, regex: &str, limits: &Limits) -> Result<(), Failure> {
-        if self.compiled.contains_key(regex) {
-            return Ok(());
-        }
         let replacer = Replacer::new(regex, limits.get(Limit::Nesting))
             .map_err(|error| refusal(error, limits))?;
         if self.compiled.len() >= Self::MAX_COUNT || self.bytes >= Self::MAX_BYTES {

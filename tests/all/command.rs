@@ -216,3 +216,29 @@ fn help_man_page_completions_and_manual_know_every_flag() {
         assert_eq!(flags.iter().find(|flag| !text.contains(**flag)), None, "{text:.60}");
     }
 }
+
+/// The result of a large file is written on a second thread, and that of a pipe is not.
+#[test]
+fn a_large_file_gives_what_a_pipe_gives() {
+    let template = "LOOP\nBLOCK part\nML «@id as int» «/name:\\S+» «kind:\\w+» «/note|uppercase»\n\
+                    SET «/«=kind»» yes\nREPEATED ML - «/tag»\nBLOCK size\nML = «/»\nENDBLOCK\nENDBLOCK\nENDLOOP\n";
+    let fixed_names = template.replace("SET «/«=kind»» yes", "SET «/kind» «=kind»");
+    let record = |id: usize| {
+        let (note, tags) = ("é, \"x\" ".repeat(id % 40), "- =1+2\n".repeat(id % 3));
+        format!("{id} nut{id} kind{} {note}\n{tags}= {}\n", id % 4, id % 7)
+    };
+    let good: String = (0..7000).map(record).collect();
+    assert!(good.len() > 1 << 20);
+    let scratch = Scratch::new();
+    scratch.write("built.jmt", template).write("fixed.jmt", fixed_names);
+    for (input, code) in [(good.clone(), 0), (good + "junk\n", 1)] {
+        scratch.write("in.txt", &input);
+        for line in ["fixed.jmt --csv", "fixed.jmt --jsonl --rows tag", "built.jmt --json"] {
+            let from_file = scratch.jmatch_line(&format!("{line} in.txt"));
+            let piped = scratch.jmatch_with_stdin(&line.split(' ').collect::<Vec<_>>(), &input);
+            assert_eq!((from_file.code, piped.code), (code, code), "{line}: {}", from_file.stderr);
+            assert!(from_file.stdout == piped.stdout, "{line}");
+            assert_eq!(from_file.stdout.is_empty(), code != 0, "{line}");
+        }
+    }
+}

@@ -3,12 +3,10 @@
 use super::*;
 
 fn replace(regex: &str, text: &str, replacement: &str) -> Result<String, ReplaceError> {
-    Replacer::new(regex, 200).unwrap().replace_all(
-        text,
-        replacement,
-        100,
-        &mut Cache::new(10_000_000),
-    )
+    Replacer::new(regex, 200)
+        .unwrap()
+        .replace_all(text, replacement, 100, &mut Cache::new(10_000_000))
+        .map(std::borrow::Cow::into_owned)
 }
 
 /// A regex, and a text with each match between `‹` and `›`.
@@ -220,7 +218,9 @@ fn python_regexes_match_as_in_python() {
 fn the_searches_of_a_replacement_share_the_limit() {
     let with = |regex| {
         let replacer = Replacer::new(regex, 200).unwrap();
-        replacer.replace_all(&"a".repeat(10_000), "", 100, &mut Cache::new(0))
+        replacer
+            .replace_all(&"a".repeat(10_000), "", 100, &mut Cache::new(0))
+            .map(std::borrow::Cow::into_owned)
     };
     assert_eq!(with("a").unwrap(), "");
     // Each search reads to the end before it settles for one character.

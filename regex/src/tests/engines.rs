@@ -38,6 +38,7 @@ fn regex() -> impl Strategy<Value = String> {
             "(?m:^)",
             "",
             "[^a]|a.",
+            "(?!ab|,).",
             ",b|[a ]|,",
         ][..],
     );

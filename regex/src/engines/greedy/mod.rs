@@ -7,6 +7,8 @@ mod chain;
 mod plan;
 mod runs;
 
+use std::ops::Range;
+
 use block::{Blocks, Fixed, Ranges, WIDTH};
 use chain::Chain;
 use runs::Choosy;
@@ -180,29 +182,36 @@ impl Greedy {
                 return outcome;
             }
         }
-        self.run_steps(text, length, registers, choices).0
+        self.run_steps(text, 0..length, registers, choices).0
     }
 
-    /// With whether the match has kept clear of the window's end.
+    /// The match begins at the start of `range`, and the window ends with it. Comes with whether the
+    /// match has kept clear of the window's end.
     #[inline(never)]
     pub fn run_steps(
         &self,
         text: &str,
-        length: usize,
+        Range { start, end: length }: Range<usize>,
         registers: &mut [usize; REGISTERS],
         choices: &mut Vec<Choice>,
     ) -> (Outcome, bool) {
         let blocks = Blocks { bytes: text.as_bytes(), length };
         leave_out(self.unset, registers);
         choices.clear();
-        let mut state = State { text: &text[..length], blocks, choices, furthest: 0, work: 0 };
-        let outcome = self.search(&mut state, registers);
+        let mut state =
+            State { text: &text[..length], blocks, choices, furthest: start, work: start };
+        let outcome = self.search(start, &mut state, registers);
         (outcome, state.furthest.saturating_add(self.reach) < length)
     }
 
     #[inline(always)]
-    fn search(&self, state: &mut State, registers: &mut [usize; REGISTERS]) -> Outcome {
-        let (mut index, mut start) = (0, 0);
+    fn search(
+        &self,
+        mut start: usize,
+        state: &mut State,
+        registers: &mut [usize; REGISTERS],
+    ) -> Outcome {
+        let mut index = 0;
         loop {
             let mut at = start;
             let fits = self.follow(index, &mut at, state, registers);

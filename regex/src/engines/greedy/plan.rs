@@ -8,7 +8,7 @@ use crate::End;
 use crate::class::{ByteSet, Class, Scan};
 use crate::program::{Op, Program, Special};
 use crate::run::Run;
-use crate::tree::{Greed, UNBOUNDED};
+use crate::tree::{Anchor, Greed, UNBOUNDED};
 
 impl Greedy {
     /// `None` if the program needs the backtracker.
@@ -34,7 +34,7 @@ impl Greedy {
                     | Special::Reach { .. },
                 ) => {}
                 Op::Special(Special::StepBack { min, max }) if min == max => {}
-                Op::Special(_) => return None,
+                Op::Special(_) | Op::Anchor(Anchor::Resume) => return None,
                 _ => {}
             }
         }

@@ -1,6 +1,7 @@
 //! Runs the commands that match or set, on spans. It is to the fast path what `Context` and `Step` are
 //! to the search, but it assigns as it goes: whoever calls it undoes that after a failure.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use jmatch_formatters::tag_lines;
@@ -170,6 +171,21 @@ impl<'s, 'a> Commands<'s, 'a> {
                     matches!(rest, Some([b' ' | b'>' | b'\n', ..])).then_some(line_end - at + 1)
                 );
             }
+            Form::TagLike(_) | Form::Attribute(..) if sees_end => return Ok(None),
+            Form::TagLike(_) | Form::Attribute(..) => {
+                let length = line_end - at;
+                let short = (length < 8)
+                    .then(|| self.place.word & ((1 << (8 * length)) - 1) | (length as u64) << 56);
+                let fits = match (test.last.get(), short) {
+                    (Some((last, fits)), Some(tag)) if last == tag => fits,
+                    _ => self.test_tag(test, short, output)?,
+                };
+                return Ok(fits.then_some(if let Form::TagLike(_) = test.form {
+                    length + 1
+                } else {
+                    0
+                }));
+            }
             Form::Other => {
                 let Some(length) = self.test_any(test.command, pc, scopes, output)? else {
                     return Ok(None);
@@ -178,6 +194,51 @@ impl<'s, 'a> Commands<'s, 'a> {
             }
         };
         Ok(Some(length))
+    }
+
+    /// For the forms that have [`Test::last`]. `short` is the line as a number, if it is short enough.
+    #[inline(never)]
+    fn test_tag(
+        &mut self,
+        test: &Test<'a>,
+        short: Option<u64>,
+        output: Output,
+    ) -> Result<bool, Halt> {
+        let (Place { at, line_end, .. }, before) =
+            (self.place, (self.pending.mark(), self.values.mark()));
+        let line = &self.text[at..line_end];
+        let fits = match (test.form, tag_lines::start_tag_name(line)) {
+            (Form::TagLike(pattern), Some(name)) => {
+                self.matcher.find_in(pattern, &self.text[at + 1..], name.len())?.is_some()
+            }
+            (Form::Attribute(name, expression), Some(_)) => self
+                .on_attribute(name, &Ready { expression, built: None, names: 0 }, output)?
+                .is_some(),
+            _ => false,
+        };
+        let is_pure = fits
+            && before == (self.pending.mark(), self.values.mark())
+            && test.command.targets().all(|target| target.typing.is_none());
+        if is_pure || matches!(test.form, Form::TagLike(_)) {
+            test.last.set(short.map(|tag| (tag, fits)));
+        }
+        Ok(fits)
+    }
+
+    fn on_attribute(
+        &mut self,
+        name: &str,
+        ready: &Ready<'a>,
+        output: Output,
+    ) -> Result<Option<usize>, Halt> {
+        let Place { at, line_end, .. } = self.place;
+        let line = &self.text[at..line_end];
+        let range = tag_lines::attribute(line, name).unwrap_or_default();
+        let value = match tag_lines::decoded(&line[range.clone()]) {
+            Cow::Borrowed(_) => Span::in_input(at, line_end).part(range),
+            Cow::Owned(text) => self.values.make(&text)?,
+        };
+        Ok(self.run(ready, value, output)?.map(|_| 0))
     }
 
     #[inline(never)]
@@ -241,25 +302,11 @@ impl<'s, 'a> Commands<'s, 'a> {
                     return Ok(None);
                 }
                 match (&command.subject, &main) {
-                    (Subject::Attribute(name), Some(main)) => {
-                        let range = tag_lines::attribute(line, name).unwrap_or_default();
-                        let value = self
-                            .span_of(tag_lines::decoded(&line[range.clone()]), at + range.start)?;
-                        Ok(self.run(main, value, output)?.map(|_| 0))
-                    }
+                    (Subject::Attribute(name), Some(main)) => self.on_attribute(name, main, output),
                     (Subject::Element, _) => self.on_element(main.as_ref(), output),
                     _ => Ok(Some(line.len() + 1)),
                 }
             }
-        }
-    }
-
-    /// If `text` is borrowed, it stands at `at` in the input.
-    #[inline(always)]
-    fn span_of(&mut self, text: std::borrow::Cow<'_, str>, at: usize) -> Result<Span, Halt> {
-        match text {
-            std::borrow::Cow::Borrowed(text) => Ok(Span::in_input(at, at + text.len())),
-            std::borrow::Cow::Owned(text) => self.values.make(&text),
         }
     }
 
@@ -340,7 +387,7 @@ impl<'s, 'a> Commands<'s, 'a> {
                     .has_escapes
                     .then(|| unescaped(&line.text[cell.clone()], self.input.bars()))
                 {
-                    Some(std::borrow::Cow::Owned(text)) => values.make(&text)?,
+                    Some(Cow::Owned(text)) => values.make(&text)?,
                     _ => whole.part(cell.clone()),
                 },
             );

@@ -1,5 +1,7 @@
 //! The program's instructions, with all worked out that the fast path would ask of them each time.
 
+use std::cell::Cell;
+
 use jmatch_regex::Pattern;
 
 use crate::jmt::program::{
@@ -55,6 +57,9 @@ pub(super) struct Test<'a> {
     pub leaves: Option<Leaves<'a>>,
     /// Whether it writes output in another way than as leaves.
     pub puts: bool,
+    /// The last short tag that it was tried on and has found no value in, as a number, and
+    /// whether it has matched. The same tag mostly comes again and again.
+    pub last: Cell<Option<(u64, bool)>>,
     /// Whether consuming with it is all there is to it: it begins or ends no scope.
     pub is_plain: bool,
 }
@@ -76,6 +81,10 @@ pub(super) enum Form<'a> {
     },
     /// `MATCHTAG` or `CHECKTAG` with a literal name.
     Tag(&'a [u8]),
+    /// The same with a pattern for the name, and no target.
+    TagLike(&'a Pattern),
+    /// `CHECKATTR`, where all is literal.
+    Attribute(&'a str, &'a Expression),
     Other,
 }
 
@@ -124,7 +133,20 @@ impl<'a> Test<'a> {
             {
                 Form::Tag(command.prefix.as_bytes())
             }
-            _ => Form::Other,
+            _ if !command.builds_nothing() || command.selector.is_some() || command.tag_is_line => {
+                Form::Other
+            }
+            (_, expression) => match (&command.subject, &command.tag, expression) {
+                (
+                    Subject::Tag | Subject::StartTag,
+                    Some(Expression { fixed: Some(tag), targets, .. }),
+                    _,
+                ) if targets.is_empty() && tag.widths.is_empty() => Form::TagLike(&tag.pattern),
+                (Subject::Attribute(name), None, Some(expression)) => {
+                    Form::Attribute(name, expression)
+                }
+                _ => Form::Other,
+            },
         };
         let leaves = Leaves::of(command.targets());
         let is_output = |target: &Target| {
@@ -135,6 +157,7 @@ impl<'a> Test<'a> {
         };
         Self {
             command,
+            last: Cell::new(None),
             mode: command.mode,
             is_fixed: command.is_fixed(),
             start: (word(prefix), word(&[0xFF; 8][..prefix.len().min(8)])),

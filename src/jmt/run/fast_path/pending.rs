@@ -29,7 +29,7 @@ pub(super) enum Event<'s, 'a> {
     Nothing,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Mark {
     events: usize,
     pieces: usize,

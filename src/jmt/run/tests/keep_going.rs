@@ -39,7 +39,9 @@ proptest! {
 
     #[test]
     fn the_result_is_that_of_a_plain_run_without_the_reported_lines(
-        template in random::template().prop_filter("one pass", |t| !t.contains("NEXTPASS") && !t.contains("IGNORE") && !t.contains("FORMAT")),
+        template in random::template()
+            .prop_filter("one pass", |t| !t.contains("NEXTPASS") && !t.contains("IGNORE") && !t.contains("FORMAT"))
+            .prop_filter("a `VERIFY` that fails is reported, and drops nothing", |t| !t.contains("VERIFY")),
         inputs in vec(random::input(), 4),
     ) {
         let (program, options) = (program(&template, Tuning::FULL), Options::new().limit(Limit::Steps, 2000));

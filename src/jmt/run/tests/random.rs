@@ -5,6 +5,8 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed};
 
+use super::{Origin, Settings, syntax};
+
 /// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` in the environment give a longer or another search.
 pub fn seeded(cases: u32) -> Config {
     let (given, is_set) = (Config::default(), |name| std::env::var_os(name).is_some());
@@ -40,6 +42,15 @@ const LINES: &[&str] = &[
     "MATCHXMLTEXT e«,»«/e»",
     "ML </e>",
     "MATCHXMLTEXT e«,»«/n#1»«@k»",
+    "MATCHTAG «:e|f»",
+    "ML «:\\h*»a«+w|trim»",
+    "ML key «/i as int?»",
+    "ML «/d as date»",
+    "ML «/g:(?:(?!b).)*»",
+    "ROW «/r»|«/s»",
+    "ML «:(?:a\\n)*»b",
+    "COLLECT «+w:[bc]»",
+    "COLLECT «/more»",
 ];
 
 const OTHERS: &[&str] = &[
@@ -80,6 +91,15 @@ const OTHERS: &[&str] = &[
     "CALLTEMPLATE t",
     "CALLTEMPLATE u",
     "CHECKOTHERS",
+    "CHECKATTR k «?«@k:.+»»",
+    "CHECKATTR k «w»",
+    "CHECK «as date»",
+    "CHECKTAG «:e|f»",
+    "SET «w» «^replace«,»«=w»a«,»aa«,»»",
+    "SET «+v» «=w»",
+    "SET «/c» «=v»\nSET «/e» «=w»",
+    "VERIFY count r 1",
+    "FAIL no",
 ];
 
 const BARRIERS: &[&str] =
@@ -96,6 +116,10 @@ fn commands() -> impl Strategy<Value = String> {
             3 => (start, body.clone(), next, body.clone())
                 .prop_map(|(start, first, next, last)| format!("{start}\n{first}{next}\n{last}ENDALT\n")),
             1 => body.clone().prop_map(|body| format!("OPTALT\n{body}ENDALT\n")),
+            1 => body.clone().prop_map(|body| format!("WITHIN e\n{body}ENDWITHIN\n")),
+            1 => body.clone().prop_map(|body| format!("TABLE x|y\n{body}ENDTABLE\n")),
+            1 => (select(&["", "SKIP\n", "COLLECT «+v»\n"][..]), select(&LINES[..9]), body.clone())
+                .prop_map(|(skip, line, body)| format!("FIELDS\n{skip}OPT {line}\nBLOCK m\nML b\n{body}ENDBLOCK\nENDFIELDS\n")),
             1 => body.prop_map(|body| format!("BLOCK r\n{body}ENDBLOCK\n")),
         ]
     });
@@ -113,14 +137,17 @@ pub fn template() -> impl Strategy<Value = String> {
         ][..],
     );
     let local = select(&["", "SETLOCAL v b\n", "SETLOCAL w «=v»\n"][..]);
-    (start, around, commands(), local, commands(), select(LINES)).prop_map(
-        |(start, (before, after), body, local, called, line)| {
+    (start, around, commands(), local, commands(), select(LINES))
+        .prop_map(|(start, (before, after), body, local, called, line)| {
             format!(
                 "{start}{before}{body}{after}DEFTEMPLATE t\n{local}{called}ENDTEMPLATE\n\
                  DEFTEMPLATE u\n{line}\nOPT CALLTEMPLATE u\nENDTEMPLATE\n"
             )
-        },
-    )
+        })
+        // Not every command may stand everywhere: there is no barrier in a `TABLE`, for one.
+        .prop_filter("an error in the template", |text| {
+            syntax::parse(Origin::Text { name: "t.jmt", text }, &Settings::default()).is_ok()
+        })
 }
 
 pub fn input() -> impl Strategy<Value = String> {
@@ -138,7 +165,11 @@ pub fn input() -> impl Strategy<Value = String> {
         "key x",
         "<e k=\"1\">",
         "<e>\n-a\n</e>",
+        "<e>\n<f>\n</f>\na\n</e>",
+        "  a b",
+        "2026-02-30",
+        "x|y\na|b",
     ];
-    vec(select(&lines[..]), 0..6)
+    vec(select(&lines[..]), 0..8)
         .prop_map(|lines| lines.iter().map(|line| format!("{line}\n")).collect())
 }
