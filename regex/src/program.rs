@@ -372,7 +372,7 @@ fn plain_branches(body: &Node) -> Option<(Arc<Class>, Node)> {
         single_class(&Node::Either(plain)).filter(|class| !class.set.ranges().is_empty())?;
     let is_apart =
         |node: &Node| first_bytes(node).is_some_and(|first| !first.overlaps(class.starts));
-    others.iter().all(is_apart).then(|| (class, Node::Either(others)))
+    others.iter().all(is_apart).then_some((class, Node::Either(others)))
 }
 
 /// For `(?!-->).`, the characters that need no look ahead, `[^-]`, and the others, `(?!-->)-`.

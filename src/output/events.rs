@@ -1,5 +1,7 @@
 //! What a language sends to a writer.
 
+use std::ops::Range;
+
 use super::schema::NameId;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::types::ValueType;
@@ -42,7 +44,7 @@ impl Piece {
 impl<'a> Leaves<'a> {
     #[inline(always)]
     pub fn try_each(
-        self,
+        &self,
         mut send: impl FnMut(Name<'a>, &'a str, ValueType) -> Result<(), Error>,
     ) -> Result<(), (usize, Error)> {
         for (index, (&name, value)) in self.names.iter().zip(self.values).enumerate() {
@@ -74,9 +76,13 @@ pub(crate) trait Sink {
     }
 
     /// Several of those. An error comes with the index of its leaf.
-    fn leaves(&mut self, leaves: Leaves<'_>) -> Result<(), (usize, Error)> {
+    fn leaves(&mut self, leaves: &Leaves<'_>) -> Result<(), (usize, Error)> {
         leaves.try_each(|name, value, kind| self.leaf(name, value, kind))
     }
+
+    /// Until the next call, all leaves have the same first text, and most of their values lie in this
+    /// part of it. So a sink that keeps them can copy that part at once.
+    fn expect_leaves(&mut self, _part: Range<usize>) {}
 
     /// The engine is about to wait for input, so a sink that streams flushes.
     fn idle(&mut self) -> Result<(), Error> {

@@ -10,10 +10,8 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::types::ValueType;
 
 /// Each hand-over wakes a thread, so a batch has about this many bytes of text, or events.
-const TEXT: usize = 192 << 10;
-const EVENTS: usize = 12 << 10;
-/// Values of one line that lie no further apart are copied together, with what is between them.
-const GAP: usize = 64;
+const TEXT: usize = 128 << 10;
+const EVENTS: usize = 8 << 10;
 
 /// Each takes its values from the pieces, and its names from the names. A built name is a piece too.
 #[derive(Clone, Copy)]
@@ -33,6 +31,8 @@ struct Batch {
     names: Vec<Option<NameId>>,
     pieces: Vec<Piece>,
     text: String,
+    /// Where `text` has the part of the input that the next leaves are expected in.
+    copy_start: Option<usize>,
 }
 
 /// Calls `run` with a sink that passes all on to the one that `make` gives. That one must refuse no
@@ -43,7 +43,7 @@ pub(crate) fn relayed<'a>(
     run: impl FnOnce(&mut dyn Sink) -> Result<Vec<Diagnostic>, Error>,
 ) -> Result<Vec<Diagnostic>, Error> {
     thread::scope(|scope| {
-        let ((full, to_write), (written, empty)) = (sync_channel(2), channel());
+        let ((full, to_write), (written, empty)) = (sync_channel(1), channel());
         let (give, job) = channel();
         let work = move || {
             job.recv().map_or(Ok(vec![]), |make| write_all(schema, make, &to_write, &written))
@@ -54,8 +54,13 @@ pub(crate) fn relayed<'a>(
             return run(&mut *make());
         };
         let _ = give.send(make);
-        let mut relay =
-            Relay { batch: Batch::default(), full: Some(full), empty, thread: Some(thread) };
+        let mut relay = Relay {
+            batch: Batch::default(),
+            expected: 0..0,
+            full: Some(full),
+            empty,
+            thread: Some(thread),
+        };
         let outcome = run(&mut relay);
         // After a failed run, what came before the failure is still written, as without the thread.
         let written = relay.join();
@@ -76,6 +81,7 @@ fn write_all<'a>(
         batch.names.clear();
         batch.pieces.clear();
         batch.text.clear();
+        batch.copy_start = None;
         let _ = written.send(batch);
     }
     Ok(warnings)
@@ -98,25 +104,22 @@ impl Batch {
 
     /// Their names are literal.
     #[inline]
-    fn add_leaves(&mut self, Leaves { names, values, texts }: Leaves<'_>) {
+    fn add_leaves(&mut self, &Leaves { names, values, texts }: &Leaves<'_>, part: Range<usize>) {
         self.names.extend(names.iter().map(|name| name.id));
-        // What has yet to be copied, and from which text.
-        let (mut stretch, mut is_made): (Range<usize>, bool) = (0..0, false);
         let text = &mut self.text;
+        let copy_start = *self.copy_start.get_or_insert_with(|| {
+            text.push_str(&texts[0][part.clone()]);
+            text.len() - part.len()
+        });
         self.pieces.extend(values.iter().map(|value| {
-            if value.start == value.end {
-                return Piece { start: 0, end: 0, is_made: false, kind: value.kind };
-            } else if value.is_made != is_made || value.start.wrapping_sub(stretch.end) > GAP {
-                if !stretch.is_empty() {
-                    text.push_str(&texts[usize::from(is_made)][stretch.clone()]);
-                }
-                (stretch.start, is_made) = (value.start, value.is_made);
+            let mut start = text.len();
+            if !value.is_made && part.start <= value.start && value.end <= part.end {
+                start = copy_start + value.start - part.start;
+            } else {
+                text.push_str(value.text(texts));
             }
-            stretch.end = value.end;
-            let start = text.len() + value.start - stretch.start;
             Piece { start, end: start + value.end - value.start, is_made: false, kind: value.kind }
         }));
-        text.push_str(&texts[usize::from(is_made)][stretch]);
     }
 
     fn play(
@@ -159,7 +162,7 @@ impl Batch {
                     names.extend((0..count).map(|_| name()));
                     let values;
                     (values, pieces) = pieces.split_at(count as usize);
-                    sink.leaves(Leaves { names: &names, values, texts })
+                    sink.leaves(&Leaves { names: &names, values, texts })
                         .map_err(|(_, error)| error)?;
                 }
                 Event::Finish => sink.finish(warnings)?,
@@ -171,6 +174,7 @@ impl Batch {
 
 struct Relay<'scope> {
     batch: Batch,
+    expected: Range<usize>,
     full: Option<SyncSender<Batch>>,
     empty: Receiver<Batch>,
     thread: Option<thread::ScopedJoinHandle<'scope, Result<Vec<Diagnostic>, Error>>>,
@@ -230,9 +234,14 @@ impl Sink for Relay<'_> {
         self.add(Event::Leaf)
     }
 
-    fn leaves(&mut self, leaves: Leaves<'_>) -> Result<(), (usize, Error)> {
-        self.batch.add_leaves(leaves);
+    fn leaves(&mut self, leaves: &Leaves<'_>) -> Result<(), (usize, Error)> {
+        self.batch.add_leaves(leaves, self.expected.clone());
         self.add(Event::Leaves(leaves.names.len() as u32)).map_err(|error| (0, error))
+    }
+
+    fn expect_leaves(&mut self, part: Range<usize>) {
+        self.expected = if part.len() < TEXT { part } else { 0..0 };
+        self.batch.copy_start = None;
     }
 
     fn finish(&mut self, warnings: &mut Vec<Diagnostic>) -> Result<(), Error> {

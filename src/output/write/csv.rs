@@ -265,7 +265,7 @@ impl Sink for CsvSink<'_> {
         Ok(())
     }
 
-    fn leaves(&mut self, leaves: Leaves<'_>) -> Result<(), (usize, Error)> {
+    fn leaves(&mut self, leaves: &Leaves<'_>) -> Result<(), (usize, Error)> {
         if self.depth != 1 || self.row.varies || leaves.names.is_empty() {
             return leaves.try_each(|name, value, kind| self.leaf(name, value, kind));
         }

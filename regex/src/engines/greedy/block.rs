@@ -24,16 +24,22 @@ impl Blocks<'_> {
     /// The block that starts at `at`. What it holds beyond the window has no meaning.
     #[inline(always)]
     fn at(self, at: usize) -> u8x16 {
-        match self.bytes.get(at..at.wrapping_add(WIDTH)).and_then(<[u8]>::first_chunk) {
-            Some(block) => u8x16::from(*block),
-            None => last_block(self.bytes, at),
-        }
+        // A choice between two references. Between two vectors, each block would go through the stack.
+        let padded;
+        let block = match self.bytes.get(at..at.wrapping_add(WIDTH)).and_then(<[u8]>::first_chunk) {
+            Some(block) => block,
+            None => {
+                padded = last_block(self.bytes, at);
+                &padded
+            }
+        };
+        u8x16::from(*block)
     }
 }
 
 #[cold]
 #[inline(never)]
-fn last_block(bytes: &[u8], at: usize) -> u8x16 {
+fn last_block(bytes: &[u8], at: usize) -> [u8; WIDTH] {
     let rest = bytes.get(at..).unwrap_or_default();
     let word = match bytes.last_chunk() {
         Some(last) => {
@@ -41,7 +47,7 @@ fn last_block(bytes: &[u8], at: usize) -> u8x16 {
         }
         None => rest.iter().rev().fold(0, |word, &byte| word << 8 | u128::from(byte)),
     };
-    u8x16::from(word.to_le_bytes())
+    word.to_le_bytes()
 }
 
 /// A set of bytes, as a few ranges.

@@ -303,7 +303,7 @@ impl Greedy {
                     state.furthest = state.furthest.max(start);
                     let mut before = state.text[..start].chars();
                     (count == 0 || before.nth_back(count - 1).is_some())
-                        .then(|| before.as_str().len())
+                        .then_some(before.as_str().len())
                 }
             };
             let Some(end) = end else { return false };

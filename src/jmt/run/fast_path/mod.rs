@@ -126,8 +126,10 @@ impl<'a> FastPath<'a> {
             {
                 break;
             }
+            let from = walk.origin.pos;
             outcome = walk.take_steps();
             let Commands { pending, input, values, text, .. } = &mut walk.commands;
+            journal.expect_leaves(from - input.start()..walk.origin.pos - input.start());
             pending.send(journal, input, values.texts(text)).map_err(Halt::Fatal)?;
         }
 

@@ -740,9 +740,8 @@ impl<'s, 'a> Walk<'s, 'a> {
                 self.memory.skips.extend(is_real.then_some((pc, false)))
             }
             Some(check) => {
-                if self.fits(check, pc)? && is_real {
-                    self.memory.skips.push((pc, true));
-                }
+                let is_passed = self.fits(check, pc)? && is_real;
+                self.memory.skips.extend(is_passed.then_some((pc, true)));
             }
         }
         thread.passed_skip = true;

@@ -10,6 +10,7 @@ mod skips;
 mod totals;
 mod verify;
 
+use std::convert::Infallible;
 use std::ops::Range;
 
 use attributes::{Attributes, second_attribute};
@@ -218,7 +219,7 @@ impl<'a> Journal<'a> {
         self.last_taken = Some(pos);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn open(
         &mut self,
         pc: Pc,
@@ -275,6 +276,14 @@ impl<'a> Journal<'a> {
         }
     }
 
+    /// See [`output::Sink::expect_leaves`].
+    pub fn expect_leaves(&mut self, part: Range<usize>) {
+        let Ok(()) = self.sink.send::<Infallible>(|sink| {
+            sink.expect_leaves(part);
+            Ok(())
+        });
+    }
+
     /// [`Self::put`] for its most common case. `start` is the `pos` of the first of their texts.
     #[inline(always)]
     pub fn leaves(
@@ -292,7 +301,7 @@ impl<'a> Journal<'a> {
                 .zip(leaves.values)
                 .for_each(|(name, value)| totals.add(name.text, value.text(leaves.texts), false));
         }
-        self.sink.send(|sink| sink.leaves(leaves)).or_else(|(index, error)| {
+        self.sink.send(|sink| sink.leaves(&leaves)).or_else(|(index, error)| {
             let value = leaves.values[index];
             self.refused(
                 error,

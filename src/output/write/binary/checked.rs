@@ -79,7 +79,7 @@ impl<C: Capacity> Sink for Checked<'_, C> {
         self.sink.leaf(name, value, kind)
     }
 
-    fn leaves(&mut self, leaves: Leaves<'_>) -> Result<(), (usize, Error)> {
+    fn leaves(&mut self, leaves: &Leaves<'_>) -> Result<(), (usize, Error)> {
         if leaves
             .values
             .iter()

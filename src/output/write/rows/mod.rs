@@ -352,7 +352,7 @@ impl<W: RowWriter> Sink for RowSink<'_, W> {
         Ok(())
     }
 
-    fn leaves(&mut self, leaves: Leaves<'_>) -> Result<(), (usize, Error)> {
+    fn leaves(&mut self, leaves: &Leaves<'_>) -> Result<(), (usize, Error)> {
         let plan = &self.layout.plans[self.top.plan];
         let next = self.top.next..self.top.next + leaves.names.len();
         let slots = plan.keys.get(next.clone()).zip(plan.actions.get(next.clone()));
