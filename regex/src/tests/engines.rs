@@ -142,7 +142,10 @@ proptest! {
         for (at, slip) in slips {
             let mut window = texts.concat();
             window.insert_str(window.floor_char_boundary(at), slip);
-            prop_assert_eq!(find(&fast, &window), find(&plain, &window), "on {:?}", window);
+            let found = find(&fast, &window);
+            // Without shortcuts, several lazy tags in a row can exceed the limit.
+            let Some(expected) = find_within(10_000_000, &plain, &window) else { continue };
+            prop_assert_eq!(found, expected, "on {:?}", window);
         }
     }
 
