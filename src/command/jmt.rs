@@ -6,14 +6,11 @@ use std::path::Path;
 use super::{Exit, Form, Invocation, Task, check, explain};
 use crate::api::Template;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::input::Input;
+use crate::input::{Input, LARGE_FILE, has_second_core};
 use crate::jmt::run::trace::Trace;
 use crate::jmt::syntax::tree::Tree;
 use crate::options::Options;
 use crate::output::{Format, Layout, Syntax, relayed};
-
-/// A smaller file is not worth a thread for its output.
-const LARGE: u64 = 1 << 20;
 
 pub(super) fn run(invocation: &Invocation) -> Result<Exit, Error> {
     if invocation.flags.check {
@@ -41,12 +38,13 @@ impl Matching {
     pub fn of(template: Template, format: Format, invocation: &Invocation) -> Result<Self, Error> {
         let layout = Layout::new(&template.program().schema, &format)?;
         invocation.messages.warn(layout.warnings())?;
-        let is_large =
-            |path: &Path| path.metadata().is_ok_and(|file| file.is_file() && file.len() >= LARGE);
+        let is_large = |path: &Path| {
+            path.metadata().is_ok_and(|file| file.is_file() && file.len() >= LARGE_FILE)
+        };
         let has_spare_core = matches!(&invocation.flags.inputs[..], [only] if is_large(only))
             && !format.stream
             && !layout.may_refuse()
-            && std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+            && has_second_core();
         Ok(Self { template, format, layout, has_spare_core })
     }
 

@@ -41,6 +41,13 @@ use lines::Pieces;
 use crate::diagnostic::Error;
 use crate::options::Options;
 
+/// For fewer bytes, starting a thread to read or write costs more than it gains.
+pub(crate) const LARGE_FILE: u64 = 1 << 20;
+
+pub(crate) fn has_second_core() -> bool {
+    thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
+}
+
 /// The text to match, and the name that messages call it by.
 ///
 /// Bytes may be gzip. Unless [`encoding`](Self::encoding) names one, their encoding is found from a
@@ -98,10 +105,8 @@ impl<'a> Input<'a> {
         file: File,
         wrap: impl FnOnce(File) -> R,
     ) -> Self {
-        /// Below this, starting a thread costs more than it gains.
-        const LARGE: u64 = 1 << 20;
         match file.metadata().ok().filter(Metadata::is_file).map(|metadata| metadata.len()) {
-            Some(LARGE..) => Self::new(Origin::Large(Box::new(wrap(file)))),
+            Some(LARGE_FILE..) => Self::new(Origin::Large(Box::new(wrap(file)))),
             size => Self::reader(wrap(file)).finite(size.is_some()),
         }
     }
@@ -156,11 +161,10 @@ impl<'a> Input<'a> {
             return Ok(self.lines(options)?.formatted(first.is_some()));
         }
         self = self.with_open_file()?;
-        let has_core = || thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
         if keeps_original
             || options.rejects.is_some()
             || !matches!(self.origin, Origin::Large(_))
-            || !has_core()
+            || !has_second_core()
         {
             return self.lines(options)?.for_formatter(first);
         }

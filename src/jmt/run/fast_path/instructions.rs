@@ -57,8 +57,8 @@ pub(super) struct Test<'a> {
     pub leaves: Option<Leaves<'a>>,
     /// Whether it writes output in another way than as leaves.
     pub puts: bool,
-    /// The last short tag that it was tried on and has found no value in, as a number, and
-    /// whether it has matched. The same tag mostly comes again and again.
+    /// The last result, as lines such as `<td>` come again and again: the line's bytes packed into a
+    /// number, and whether it matched. Only a line under eight bytes that gave no value is kept.
     pub last: Cell<Option<(u64, bool)>>,
     /// Whether consuming with it is all there is to it: it begins or ends no scope.
     pub is_plain: bool,
